@@ -131,3 +131,10 @@ pub(crate) fn joined<T>(lists: Vec<Vec<T>>) -> Vec<T> {
     }
     all
 }
+
+/// What a thread said as it panicked.
+pub(crate) fn panic_message(payload: &(dyn std::any::Any + Send)) -> &str {
+    (payload.downcast_ref::<String>().map(String::as_str))
+        .or(payload.downcast_ref::<&str>().copied())
+        .unwrap_or("no message")
+}

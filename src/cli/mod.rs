@@ -171,9 +171,7 @@ fn on_threads<T: Send>(
 
 fn without_panic<T>(work: impl FnOnce() -> anyhow::Result<T>) -> anyhow::Result<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
-        let cause = (payload.downcast_ref::<String>().map(String::as_str))
-            .or(payload.downcast_ref::<&str>().copied())
-            .unwrap_or("no message");
+        let cause = crate::parallel::panic_message(&*payload);
         anyhow::bail!("this is a bug in zmill ({cause}); please report it with the input file")
     })
 }

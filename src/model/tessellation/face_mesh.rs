@@ -13,6 +13,7 @@ use crate::geometry::{Bounds, Point, Uv, Vector};
 use crate::memory::{Claim, Shortage, ensure_room};
 use crate::model::{Face, MAX_TRIANGLES, Mesh, Rim, Sense};
 use crate::monitor::{Cancelled, Stage};
+use crate::parallel::panic_message;
 
 /// The share of the tolerance for the sag of boundary chords. A triangle's error can be a third
 /// more than that of its sides.
@@ -64,8 +65,8 @@ pub(crate) enum FaceError {
     Deviation(f64),
     #[error("its boundary goes round its surface more than once")]
     Overlaps,
-    #[error("its boundary is too tangled to triangulate")]
-    Tangled,
+    #[error("its boundary is too tangled for the triangulator, which stopped with \"{0}\"")]
+    Tangled(String),
     #[error("it needs too many triangles")]
     TooManyTriangles,
     #[error("its mesh needs {0}")]
@@ -92,11 +93,13 @@ impl Face {
             return Err(FaceError::OffSurface(off_surface));
         }
         let lattice = fit_lattice(&chart, &mut outline, off_surface, tolerance)?;
-        // The triangulator can panic on rounding where boundaries cross many times.
+        // The triangulator can panic on rounding where boundaries cross many times. That costs one
+        // face and not the model, and the face's error quotes the panic.
         let meshed = catch_unwind(AssertUnwindSafe(|| {
             triangulate(&chart, &outline, &lattice, tolerance, stage)
         }));
-        let mut meshed = meshed.map_err(|_| FaceError::Tangled)??;
+        let mut meshed =
+            meshed.map_err(|panic| FaceError::Tangled(panic_message(&*panic).into()))??;
         if meshed.mesh.triangles.is_empty() {
             return self.without_area(asked);
         }
