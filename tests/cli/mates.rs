@@ -82,6 +82,21 @@ fn every_key_of_version_1_is_still_written() {
 }
 
 #[test]
+fn a_pin_with_too_much_play_gets_a_hint_to_raise_the_clearance() {
+    let folder = folder_with(MOULD);
+    let hint = "inside a fit with up to 0.05 mm of play";
+    folder.refuses(
+        "mates mould.stp --clearance 0.01 --gap 0.005",
+        0,
+        &[hint, "ejector pin", "raise --clearance to 0.05"],
+    );
+    assert_eq!(
+        folder.json("mates mould.stp --clearance 0.05 --gap 0.005")["loose"],
+        json!([])
+    );
+}
+
+#[test]
 fn a_single_part_has_nothing_to_mate() {
     let folder = folder_with(include_str!("../samples/step/boss.stp"));
     folder.refuses("mates mould.stp -o out", 0, &["nothing to mate"]);
