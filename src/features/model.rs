@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::history::{BuildError, build};
 use super::part::{Datum, Part};
 use super::recognition::{Recognised, RecognitionError, RecognitionOptions, recognise};
+use super::topology::Shell;
 use crate::geometry::{Placement, Vector};
 use crate::model::{Face, Instance, Model, Shape, Skipped};
 use crate::monitor::{Cancelled, Monitor};
@@ -97,7 +98,8 @@ pub(crate) fn recognise_model(
 }
 
 /// The share by which the solid that `part` builds is larger than the one that it was recognised
-/// from, if that is more than their facets explain. Parts too large to build quickly are not tried.
+/// from, if that is more than their facets explain. An open shell has no volume, and parts too
+/// large to build quickly are not tried.
 pub(crate) fn rebuild_excess(
     part: &Part,
     source: &Recognised,
@@ -107,7 +109,7 @@ pub(crate) fn rebuild_excess(
     /// Building takes about 2 ms a feature.
     const MOST_FEATURES: usize = 500;
     const SAME_VOLUME: f64 = 0.002;
-    if part.features.len() > MOST_FEATURES {
+    if part.features.len() > MOST_FEATURES || source.solid.shell != Shell::Closed {
         return Ok(None);
     }
     let excess = match build(part, tolerance, monitor) {

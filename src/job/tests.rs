@@ -49,14 +49,12 @@ fn options<'a>() -> MillOptions<'a> {
 
 #[test]
 fn a_bowl_is_finished_by_the_short_ball_and_only_its_bottom_by_the_long_one() {
-    let tools = ToolLibrary {
-        tools: vec![
-            tool(1, "bull:6:0.5", 30.0),
-            tool(2, "ball:6", 30.0),
-            tool(3, "ball:6", 6.0),
-            tool(4, "ball:4", 30.0),
-        ],
-    };
+    let tools = ToolLibrary::of(vec![
+        tool(1, "bull:6:0.5", 30.0),
+        tool(2, "ball:6", 30.0),
+        tool(3, "ball:6", 6.0),
+        tool(4, "ball:4", 30.0),
+    ]);
     let job = mill(&bowl(), &tools, &options(), &Monitor::default()).unwrap();
     let finishes = Vec::from_iter(
         job.operations
@@ -95,9 +93,7 @@ fn a_bowl_is_finished_by_the_short_ball_and_only_its_bottom_by_the_long_one() {
 fn a_corner_that_no_ball_fits_is_measured() {
     // The ball leaves a strip as wide as its radius on the floor and on the wall, but where that is thin.
     let cup = turned(&[[0.0, -6.0], [12.0, -6.0], [12.0, 0.0], [15.0, 0.0]]);
-    let tools = ToolLibrary {
-        tools: vec![tool(1, "bull:6:0.5", 30.0), tool(2, "ball:4", 30.0)],
-    };
+    let tools = ToolLibrary::of(vec![tool(1, "bull:6:0.5", 30.0), tool(2, "ball:4", 30.0)]);
     let operations = [(OperationKind::Rough, 1), (OperationKind::Finish, 2)]
         .map(|(kind, tool)| Operation::new(kind, tool));
     let stock = Some(Billet::Block(Bounds::between(

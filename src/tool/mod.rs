@@ -15,6 +15,7 @@ pub(crate) use body::{Body, Intrusion, Section};
 pub(crate) use contact::{Contact, MOST_STEPS, Track, UPRIGHT_EDGE};
 pub use cutter::{Cutter, CutterError};
 pub(crate) use envelope::Envelope;
+pub(crate) use library::OtherTool;
 pub use library::ToolLibrary;
 
 use crate::geometry::Point;

@@ -213,11 +213,39 @@ fn a_shop_replaces_the_rules() {
 }
 
 #[test]
-fn a_mesh_and_an_open_shell_are_refused() {
+fn a_mesh_is_refused() {
     let folder = folder();
     folder.write("box.stl", box_stl([1.0, 2.0, 3.0]));
     folder.refuses("features box.stl", 1, &["box.stl", "no exact faces"]);
-    folder.refuses("features DIE", 1, &["the shell is open", "face D", "--gap"]);
+}
+
+#[test]
+fn the_skin_of_a_die_is_planned_from_above_and_its_border_is_named() {
+    let folder = folder();
+    let phrases = [
+        "the top of a block",
+        "--up",
+        "the shell is open",
+        "face D",
+        "--gap",
+    ];
+    folder.refuses("features DIE -o plan", 3, &phrases);
+    let result = folder.json_with_status("features DIE", 3);
+    assert_eq!(result["parts"][0]["face_count"], 61);
+    assert_eq!(list(&result["plan"]).len(), 1);
+    assert_eq!(result["plan"][0]["approach"], "-z");
+    // The slopes of its roof break no edge of a block.
+    let count = |kind: &str| {
+        list(&result["features"])
+            .iter()
+            .filter(|it| it["kind"] == kind)
+            .count()
+    };
+    assert_eq!(
+        ["blind_pocket", "blind_hole", "chamfer"].map(count),
+        [3, 2, 0]
+    );
+    folder.run("features plan/part.json", 0);
 }
 
 #[test]
@@ -263,6 +291,30 @@ fn a_library_gives_the_tools_and_what_it_lacks_is_named() {
         3,
         &["hole is unplanned", "--tools"],
     );
+}
+
+#[test]
+fn a_reamer_comes_from_the_library_or_is_asked_for() {
+    let folder = Folder::new();
+    let hole = json!({"id": "hole", "outline": {"circle": {"centre": [50, 30], "diameter": 8}}, "depth": 40,
+        "tolerance": 0.01, "secondary": [{"kind": "countersink", "diameter": 10, "angle": 90}]});
+    let part = json!({"stock": {"size": [100, 60, 40]}, "features": [hole]});
+    folder.write(
+        "part.json",
+        json!({"version": 1, "parts": [part]}).to_string(),
+    );
+    folder.write("tools.toml", "version = 1\n[[tool]]\nnumber = 1\ncutter = 'drill:7.8'\n[[other_tool]]\nnumber = 2\nkind = 'reamer'\nsize = 8\n");
+    let lacking = "has no countersink 10 (form 90°); add each as an [[other_tool]]";
+    folder.refuses(
+        "features part.json --tools tools.toml -o plan",
+        0,
+        &[lacking],
+    );
+    let result = folder.json("features part.json --tools tools.toml");
+    let numbers = list(&result["plan"][0]["operations"])
+        .iter()
+        .map(|operation| operation["tool_number"].as_u64());
+    assert_eq!(Vec::from_iter(numbers), [Some(1), None, Some(2)]);
 }
 
 #[test]

@@ -12,8 +12,9 @@ use super::options::{ModelOptions, warn_of_skipped};
 use super::{BadUsage, Session, Summary, names, session, values};
 use crate::features::model::{rebuild_excess, recognise_model};
 use crate::features::part::{Part, Product};
-use crate::features::plan::{BUILT_IN, Plan, Rules, Shop, plan};
+use crate::features::plan::{BUILT_IN, Plan, Rules, Shop, Subject, plan};
 use crate::features::recognition::{Recognised, RecognitionOptions};
+use crate::features::topology::Shell;
 use crate::formats::part::PartFile;
 use crate::formats::{Content, Format, input, sniff};
 use crate::geometry::Bounds;
@@ -37,7 +38,7 @@ pub(super) struct Arguments {
     /// The shop's own rules for processes, machines and tools [default: the built-in ones]
     #[arg(long, value_name = "FILE.toml")]
     rules: Option<PathBuf>,
-    /// Pick end mills, drills and chamfer cutters from this tool library [default: the sizes in the rules]
+    /// Pick the tools from this library [default: the sizes in the rules]
     #[arg(long, value_name = "FILE")]
     tools: Option<PathBuf>,
     /// Print the built-in rules, to start a shop's own from
@@ -171,7 +172,13 @@ fn recognise_file(path: &Path, arguments: &Arguments, session: &Session) -> anyh
         session.warn(format!("{name}: some faces are left out, since {error}"));
     }
     if let Some(error) = &found.opening {
-        session.warn(format!("{name}: the plan lacks the missing faces, and takes those beside them as `surface`, since {error}"));
+        let taken = match found.parts[0].source.solid.shell {
+            Shell::Skin => {
+                "it is taken as the top of a block, seen from +z (--up turns it): the block's sides and bottom are not planned, and the faces at its border are `surface`"
+            }
+            _ => "the plan lacks the missing faces, and takes those beside them as `surface`",
+        };
+        session.warn(format!("{name}: {error}. As it is, {taken}"));
     }
     let corners = found
         .parts
@@ -278,18 +285,36 @@ fn warn_of_unplanned(part: &Part, plan: &Plan, session: &Session) {
     }
 }
 
-/// A library holds only cutters and drills, so the rest must come from elsewhere.
+/// Lists the tools that the plan needs and the library lacks.
 fn note_missing_tools(plans: &[Plan], session: &Session) {
-    let operations = plans.iter().flat_map(Plan::operations);
-    let methods = operations.filter_map(|operation| operation.method.as_ref());
-    let missing = methods
-        .filter(|method| method.tool_number.is_none())
-        .map(report::tool);
-    let missing = Vec::from_iter(std::collections::BTreeSet::from_iter(missing));
+    let (mut missing, mut has_surfaces) = (std::collections::BTreeSet::new(), false);
+    for operation in plans.iter().flat_map(Plan::operations) {
+        match &operation.method {
+            Some(method) if method.tool_number.is_some() => {}
+            Some(method)
+                if operation.cut == Subject::Surface && method.tool.contains("end mill") =>
+            {
+                has_surfaces = true
+            }
+            Some(method) => {
+                let form = method.form.to_string();
+                let form = if form.is_empty() {
+                    form
+                } else {
+                    format!(" (form {form})")
+                };
+                missing.insert(report::tool(method) + &form);
+            }
+            None => {}
+        }
+    }
     if !missing.is_empty() {
         session.note(format!(
-            "not picked from the tool library: {}",
-            missing.join(", ")
+            "the tool library has no {}; add each as an [[other_tool]]",
+            Vec::from_iter(missing).join(", ")
         ));
+    }
+    if has_surfaces {
+        session.note("`zmill mill` picks the cutters for the surfaces, from the same library");
     }
 }

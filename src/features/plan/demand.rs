@@ -1,5 +1,6 @@
 //! What the rules can ask about one thing to cut: its sizes, as seen from the tool.
 
+use super::form::{Form, SAME_ANGLE};
 use super::hardness::Hardness;
 use super::operations::Planner;
 use super::rules::Subject;
@@ -9,7 +10,7 @@ use crate::features::part::{
     Secondary,
 };
 use crate::features::topology::{across, are_parallel};
-use crate::geometry::{Point, Vector};
+use crate::geometry::{Interval, Point, Vector};
 
 /// A hole within this many millimetres of a bar's axis is drilled on the lathe.
 const CONCENTRIC: f64 = 0.01;
@@ -23,6 +24,7 @@ pub(super) struct Demand<'a> {
     pub depth: Option<f64>,
     pub gap: Option<Gap>,
     pub corner_radius: Option<f64>,
+    pub form: Form<&'a str>,
     pub tolerance: Option<f64>,
     pub roughness: Option<f64>,
     pub has_flat_floor: bool,
@@ -34,7 +36,11 @@ pub(super) struct Demand<'a> {
     pub hardness: Hardness,
 }
 
-impl Demand<'_> {
+impl<'a> Demand<'a> {
+    pub(super) fn formed(self, form: Form<&'a str>) -> Self {
+        Self { form, ..self }
+    }
+
     /// The same work, as a round cut of another kind and size.
     pub(super) fn round(self, subject: Subject, diameter: Option<f64>) -> Self {
         let gap = diameter.map(Gap::even);
@@ -43,6 +49,7 @@ impl Demand<'_> {
             diameter,
             gap,
             corner_radius: None,
+            form: Form::Plain,
             has_flat_floor: false,
             ..self
         }
@@ -62,6 +69,7 @@ impl Demand<'_> {
                 widest: f64::INFINITY,
             }),
             corner_radius: least(self.corner_radius, other.corner_radius),
+            form: Form::Plain,
             tolerance: least(self.tolerance, other.tolerance),
             roughness: least(self.roughness, other.roughness),
             is_reference: self.is_reference || other.is_reference,
@@ -97,6 +105,7 @@ impl Planner<'_> {
             depth: volume.map(|volume| volume.extent(approach)),
             gap: self.gap(index),
             corner_radius: volume.and_then(|volume| self.corner_radius(index, volume, approach)),
+            form: Form::Plain,
             tolerance: form
                 .map(|tolerance| tolerance.value)
                 .chain(feature.tolerance.or(part.general_tolerance))
@@ -130,7 +139,28 @@ impl Planner<'_> {
             (Kind::Groove, _) => demand.gap = demand.depth.map(Gap::even),
             _ => {}
         }
+        demand.form = self.form(index, &demand, approach);
         demand
+    }
+
+    /// The shape that a cutter must have, if the feature takes its own from it.
+    fn form(&self, index: usize, demand: &Demand, approach: Vector) -> Form<&'static str> {
+        let flank = |index: usize| flank_angle(self.room.volumes[index].as_ref()?, approach);
+        // A mitre or a rounded corner in a loop of chamfers has the angle of those beside it.
+        let beside = || {
+            let others = self.order.relations[index].iter().map(|&(_, other)| other);
+            others
+                .filter(|&other| self.part.features[other].kind == Some(Kind::Chamfer))
+                .find_map(flank)
+        };
+        let angle = match (demand.subject, demand.profile) {
+            (Subject::Chamfer, _) => flank(index).or_else(beside).map(|flank| 2.0 * flank),
+            (Subject::ThroughSlot, Some(Profile::Vee)) => flank(index).map(|flank| 2.0 * flank),
+            (_, Some(Profile::Dovetail)) => flank(index).map(|flank| 90.0 - flank),
+            (Subject::Fillet, _) => None,
+            _ => return Form::Plain,
+        };
+        angle.map_or(Form::Unknown, Form::Angle)
     }
 
     /// A boss is cut by what fits round it, in the pocket that it stands in.
@@ -211,6 +241,25 @@ pub(super) fn corner_radius_along(
         Kind::BlindSlot | Kind::BlindStep => fillet(Edges::Floor).or(Some(0.0)),
         _ => None,
     }
+}
+
+/// The degrees between the tool's axis and the oblique walls of a sweep that lies across it, if
+/// they all have one angle.
+fn flank_angle(volume: &Volume, approach: Vector) -> Option<f64> {
+    /// A wall within so many degrees of upright or level is no flank.
+    const SQUARE: f64 = 1.0;
+    let walls = volume.skin().into_iter().filter(|bit| bit.wall.is_some());
+    let angles = walls.map(|bit| {
+        bit.boundary
+            .normal
+            .dot(&approach)
+            .abs()
+            .min(1.0)
+            .asin()
+            .to_degrees()
+    });
+    let flanks = Interval::of(angles.filter(|angle| (SQUARE..90.0 - SQUARE).contains(angle)));
+    (!flanks.is_empty() && flanks.width() < SAME_ANGLE).then_some(flanks.low)
 }
 
 /// A tapered hole is drilled at its narrow end, and a turned feature has its island's diameter.

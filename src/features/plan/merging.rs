@@ -219,6 +219,7 @@ fn shares_tool(first: &Operation, second: &Operation) -> bool {
         };
         (&a.process, &a.machine) == (&b.process, &b.machine)
             && is_near
+            && a.form.agrees_with(&b.form)
             && small.reach >= first.depth.max(second.depth)
     };
     let methods = first.method.as_ref().zip(second.method.as_ref());

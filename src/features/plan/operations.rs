@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use super::approaches::neck;
 use super::demand::Demand;
+use super::form::Form;
 use super::hardness::Hardness;
 use super::precedence::Order;
 use super::rules::Subject;
@@ -211,7 +212,9 @@ fn own_cuts<'a>(
     if kind.is_hole() {
         if let Draft::All(draft @ 0.001..) = feature.draft {
             cuts.push((
-                demand.round(Subject::Taper, volume.diameter()),
+                demand
+                    .round(Subject::Taper, volume.diameter())
+                    .formed(Form::Angle(2.0 * draft)),
                 Some(format!("{draft}° a side")),
             ));
         }
@@ -258,6 +261,7 @@ fn undercut_slot<'a>(
         profile: Some(Profile::Rectangle),
         gap: Some(Gap::even(neck)),
         corner_radius: None,
+        form: Form::Plain,
         ..demand
     };
     let width = volume.extent(volume.direction.cross(&approach));
@@ -268,6 +272,7 @@ fn undercut_slot<'a>(
     };
     let form = Demand {
         gap: None,
+        form: demand.form,
         ..demand.round(subject, Some(width))
     };
     vec![
@@ -317,7 +322,7 @@ fn drill_point(feature: &Feature, bore: (f64, f64, End)) -> Option<f64> {
 
 /// The cut of a secondary feature. A fillet between two walls comes with the cutter, and the
 /// shoulder of a second drill with that drill.
-fn detail_cut<'a>(secondary: &Secondary, feature: &Feature, own: Demand<'a>) -> Option<Cut<'a>> {
+fn detail_cut<'a>(secondary: &'a Secondary, feature: &Feature, own: Demand<'a>) -> Option<Cut<'a>> {
     let place = |at: Edges| match at {
         Edges::Mouth if feature.kind == Some(Kind::Boss) => "foot",
         Edges::Floor if feature.kind == Some(Kind::Boss) => "top",
@@ -331,13 +336,17 @@ fn detail_cut<'a>(secondary: &Secondary, feature: &Feature, own: Demand<'a>) -> 
             at: Edges::Corners, ..
         } => return None,
         Secondary::Fillet { radius, at } => (
-            own.round(Subject::Fillet, Some(2.0 * radius)),
+            own.round(Subject::Fillet, Some(2.0 * radius))
+                .formed(Form::Radius(radius)),
             format!("R{} at the {}", mm(radius), place(at)),
         ),
-        Secondary::Chamfer { size, at, .. } => (
-            own.round(Subject::Chamfer, None),
-            format!("{} at the {}", mm(size), place(at)),
-        ),
+        Secondary::Chamfer { size, depth, at } => {
+            let angle = 2.0 * size.atan2(depth.unwrap_or(size)).to_degrees();
+            (
+                own.round(Subject::Chamfer, None).formed(Form::Angle(angle)),
+                format!("{} at the {}", mm(size), place(at)),
+            )
+        }
         Secondary::Counterbore {
             diameter,
             depth,
@@ -372,11 +381,15 @@ fn detail_cut<'a>(secondary: &Secondary, feature: &Feature, own: Demand<'a>) -> 
                 return None;
             }
             (
-                own.round(Subject::Countersink, Some(diameter)),
+                own.round(Subject::Countersink, Some(diameter))
+                    .formed(Form::Angle(angle)),
                 format!("{}°", mm(angle)),
             )
         }
-        Secondary::Tap { ref thread, .. } => (own.round(Subject::Tap, None), thread.clone()),
+        Secondary::Tap { ref thread, .. } => (
+            own.round(Subject::Tap, None).formed(Form::Thread(thread)),
+            thread.clone(),
+        ),
         Secondary::Keyway { width, height, .. } => (
             own.round(Subject::Keyway, Some(width)),
             format!("{} deep", mm(height)),

@@ -4,6 +4,7 @@ use serde::Deserialize;
 use serde::de::{Deserializer, Error};
 
 use super::demand::Demand;
+use super::form::Form;
 use crate::features::part::{Kind, Profile};
 
 pub(crate) const BUILT_IN: &str = include_str!("rules.toml");
@@ -128,7 +129,7 @@ pub(super) enum Size {
     Drill,
     /// The largest drill under it.
     Pilot,
-    /// The largest cone of a tool library.
+    /// The largest cone of a tool library that has the angle.
     Cone,
     /// The feature's own width.
     Width,
@@ -176,6 +177,8 @@ pub(crate) struct Method {
     /// Its T number in the user's library.
     pub tool_number: Option<u32>,
     pub alternative: Option<String>,
+    #[serde(skip)]
+    pub form: Form<String>,
     #[serde(skip)]
     pub stage: Stage,
     /// How deep the tool cuts, in millimetres.

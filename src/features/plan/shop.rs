@@ -1,7 +1,9 @@
 //! A shop: its rules and its tools, and the methods that they give for one thing to cut.
 
 use super::demand::Demand;
-use super::rules::{Circumstances, Method, Rule, Rules, Size};
+use super::other_tools::{OtherTools, Sizes};
+use super::rules::{Circumstances, Method, Rule, Rules, Size, Stage, Subject};
+use crate::features::part::Profile;
 use crate::sorting::Order;
 use crate::tool::{Tool, ToolLibrary};
 
@@ -9,6 +11,9 @@ use crate::tool::{Tool, ToolLibrary};
 const FIT: f64 = 1e-3;
 /// A drill makes a hole within this many millimetres of its size: half a step of a metric set.
 const DRILLED_WITHIN: f64 = 0.05;
+
+/// A tool that brings a hole to size is within this many millimetres of it: the step of reamers is 0.01.
+const SIZED_WITHIN: f64 = 0.005;
 
 /// Corners are tight if their cutter is less than this share of the one that could clear the rest.
 const TIGHT: f64 = 0.5;
@@ -18,10 +23,10 @@ const DRILLING_MACHINE: &str = "drilling machine";
 
 pub(crate) struct Shop {
     pub(super) rules: Rules,
-    /// Each list is in order of diameter.
+    /// This and the drills are in order of diameter.
     end_mills: Vec<Stocked>,
     drills: Vec<Stocked>,
-    cones: Vec<Stocked>,
+    others: OtherTools,
 }
 
 /// A tool on the shelf.
@@ -78,7 +83,6 @@ impl Shop {
         let is_end_mill = |tool: &Tool| {
             !tool.is_drill && tool.cutter.core_slope() == 0.0 && tool.cutter.core_radius() > 0.0
         };
-        let is_cone = |tool: &Tool| !tool.is_drill && tool.cutter.core_slope() > 0.0;
         let drill_sizes = rules.drills.iter().flat_map(|series| series.sizes());
         let mut lists = [
             owned(is_end_mill, ratio).unwrap_or_else(|| {
@@ -93,7 +97,6 @@ impl Shop {
                     .map(|size| listed(size, f64::INFINITY))
                     .collect()
             }),
-            owned(is_cone, f64::INFINITY).unwrap_or_default(),
         ];
         for list in &mut lists {
             list.order_by(|a, b| {
@@ -102,12 +105,12 @@ impl Shop {
                     .then(b.reach.total_cmp(&a.reach))
             });
         }
-        let [end_mills, drills, cones] = lists;
+        let [end_mills, drills] = lists;
         Self {
             rules,
             end_mills,
             drills,
-            cones,
+            others: library.map(OtherTools::of).unwrap_or_default(),
         }
     }
 
@@ -208,39 +211,62 @@ impl Shop {
         let cap = rule.largest.map_or(f64::INFINITY, |largest| largest.0);
         let within =
             |room: f64| (room - rule.undersize.map_or(0.0, |undersize| undersize.0)).min(cap);
-        let own = |size: f64| Stocked {
-            diameter: within(size).max(size / 2.0).min(cap),
-            reach: f64::INFINITY,
-            number: None,
-        };
-        let tool = match rule.size {
-            None => None,
-            Some(Size::Diameter) => demand.diameter.map(own),
-            Some(Size::Width) => demand.gap.map(|gap| own(gap.narrowest)),
-            Some(Size::Cone) => largest(&self.cones, cap, demand),
-            Some(Size::EndMill) => Some(largest(
-                &self.end_mills,
-                within(mills.finishing_room),
-                demand,
-            )?),
-            Some(Size::Clearing) => Some(largest(
-                &self.end_mills,
-                within(mills.clearing_room),
-                demand,
-            )?),
-            Some(Size::Drill) => Some(self.drill(demand)?),
-            Some(Size::Pilot) => Some(largest(&self.drills, within(demand.diameter?), demand)?),
+        let own = |size: f64| within(size).max(size / 2.0).min(cap);
+        let stocked = |tool: Stocked| (Some(tool.diameter), tool.number, tool.reach);
+        let end_mill = |room: f64| largest(&self.end_mills, within(room), demand).map(stocked);
+        let (size, number, reach) = match rule.size {
+            None | Some(Size::Cone) => self.other_tool(rule, None, demand),
+            Some(Size::Diameter) => self.other_tool(rule, demand.diameter.map(own), demand),
+            Some(Size::Width) => {
+                self.other_tool(rule, demand.gap.map(|gap| own(gap.narrowest)), demand)
+            }
+            Some(Size::EndMill) => end_mill(mills.finishing_room)?,
+            Some(Size::Clearing) => end_mill(mills.clearing_room)?,
+            Some(Size::Drill) => stocked(self.drill(demand)?),
+            Some(Size::Pilot) => stocked(largest(&self.drills, within(demand.diameter?), demand)?),
         };
         Some(Method {
             process: rule.process.clone(),
             machine: rule.machine.clone(),
             tool: rule.tool.clone(),
-            tool_size: tool.map(|tool| (tool.diameter * 1e3).round() / 1e3),
-            tool_number: tool.and_then(|tool| tool.number),
+            tool_size: size.map(|size| (size * 1e3).round() / 1e3),
+            tool_number: number,
             alternative: rule.alternative.clone(),
+            form: demand.form.owned(),
             stage: rule.stage,
-            reach: tool.map_or(f64::INFINITY, |tool| tool.reach + FIT),
+            reach: reach + FIT,
         })
+    }
+
+    /// The size, number and reach of a tool that is no end mill or drill. If the library has none
+    /// for `size`, the plan still names one, without a number.
+    fn other_tool(
+        &self,
+        rule: &Rule,
+        size: Option<f64>,
+        demand: &Demand,
+    ) -> (Option<f64>, Option<u32>, f64) {
+        let sizes = match (size, rule.size) {
+            (Some(width), Some(Size::Width)) => Sizes::UpTo(width + FIT),
+            (Some(mouth), _) if demand.subject == Subject::Countersink => Sizes::From(mouth - FIT),
+            (Some(size), _) if rule.stage == Stage::Rough => {
+                Sizes::Near(size, DRILLED_WITHIN + FIT)
+            }
+            (Some(size), _) => Sizes::Near(size, SIZED_WITHIN),
+            (None, _) => {
+                let dovetail = demand
+                    .diameter
+                    .filter(|_| demand.profile == Some(Profile::Dovetail));
+                let widest = dovetail.or(rule.largest.map(|largest| largest.0));
+                widest.map_or(Sizes::Any, |widest| Sizes::UpTo(widest + FIT))
+            }
+        };
+        let takes_cone =
+            matches!(rule.size, Some(Size::Cone)) || demand.subject == Subject::Countersink;
+        match self.others.pick(&rule.tool, takes_cone, sizes, demand) {
+            Some(tool) => (tool.size, Some(tool.number), tool.reach),
+            None => (size, None, f64::INFINITY),
+        }
     }
 }
 

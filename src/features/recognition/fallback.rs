@@ -1,6 +1,8 @@
 //! Plainer ways to tell a feature that cannot be trusted: without its details, then as the border
 //! of its floor, and last as `surface`.
 
+use rustc_hash::FxHashSet;
+
 use super::closure::traced;
 use super::directions::describe_all;
 use super::found::Found;
@@ -9,8 +11,8 @@ use super::survey::Survey;
 use super::sweep::Sweep;
 use super::view::is_upright;
 use crate::features::part::{Direction, Kind, Profile, Secondary};
-use crate::features::topology::{Bend, HalfEdge};
-use crate::geometry::{Interval, polygon};
+use crate::features::topology::{Bend, HalfEdge, Shell};
+use crate::geometry::{Interval, Vector, polygon};
 use crate::sorting::Order;
 
 /// A flat face narrower than this share of the stock's diagonal stays with the surface round it.
@@ -80,9 +82,9 @@ pub(super) fn simplify(survey: &Survey, all: &mut Vec<Found>, unsound: &[usize])
         is_owned[facet] = true;
     }
     loose.order_by_key(|&facet| std::cmp::Reverse(survey.facets[facet].area.to_bits()));
-    let mut floors = Vec::new();
+    let (mut floors, mut sides) = (Vec::new(), sides_in_use(survey, all));
     for &facet in &loose {
-        if let Some(mut floor) = (!is_owned[facet])
+        if let Some(mut floor) = (!is_owned[facet] && !is_wall_from(survey, facet, &sides))
             .then(|| traced_floor(survey, facet))
             .flatten()
         {
@@ -91,6 +93,7 @@ pub(super) fn simplify(survey: &Survey, all: &mut Vec<Found>, unsound: &[usize])
                 .facets()
                 .into_iter()
                 .for_each(|facet| is_owned[facet] = true);
+            sides.extend(survey.facets[facet].normal().and_then(Direction::along));
             floors.push(floor);
         }
     }
@@ -99,6 +102,53 @@ pub(super) fn simplify(survey: &Survey, all: &mut Vec<Found>, unsound: &[usize])
     free.extend(loose);
     free.retain(|&facet| !is_owned[facet]);
     all.extend((!free.is_empty()).then(|| Found::surface(free)));
+    merge_stranded_edges(survey, all);
+}
+
+/// The sides from which some feature is cut. A skin is cut from above in any case.
+fn sides_in_use(survey: &Survey, all: &[Found]) -> FxHashSet<Direction> {
+    let approaches = all
+        .iter()
+        .filter_map(|found| found.feature.approach_directions.first());
+    let above = Direction::along(Vector::z()).filter(|_| survey.solid.shell == Shell::Skin);
+    approaches
+        .map(|approach| approach.opposite())
+        .chain(above)
+        .collect()
+}
+
+/// Whether a flat facet would need a set-up of its own as a floor, though one of `sides` shows all of it.
+fn is_wall_from(survey: &Survey, facet: usize, sides: &FxHashSet<Direction>) -> bool {
+    let own = survey.facets[facet].normal().and_then(Direction::along);
+    own.is_some_and(|own| !sides.contains(&own))
+        && sides
+            .iter()
+            .any(|side| survey.exposure(&[facet], side.vector()) > 1.0 - f64::EPSILON)
+}
+
+/// Chamfers and fillets with only surface all round them break no edge, so they are surface too.
+fn merge_stranded_edges(survey: &Survey, all: &mut [Found]) {
+    let is_edge = |found: &Found| matches!(found.kind(), Kind::Chamfer | Kind::Fillet);
+    let facets_of = |is_wanted: &dyn Fn(&Found) -> bool| {
+        Vec::from_iter(
+            all.iter()
+                .filter(|found| is_wanted(found))
+                .flat_map(Found::facets),
+        )
+    };
+    let edges = facets_of(&is_edge);
+    let free = FxHashSet::from_iter(facets_of(&|found| {
+        is_edge(found) || found.kind() == Kind::Surface
+    }));
+    let touching = |facet: usize| survey.edges(&[facet]).map(|edge| edge.across).collect();
+    let mut sets = survey.clusters(&edges, touching);
+    sets.retain(|set| survey.edges(set).all(|edge| free.contains(&edge.across)));
+    let stranded = FxHashSet::from_iter(sets.into_iter().flatten());
+    for found in all.iter_mut().filter(|found| is_edge(found)) {
+        if found.facets().iter().all(|facet| stranded.contains(facet)) {
+            *found = Found::surface(found.facets());
+        }
+    }
 }
 
 /// Leaves a feature its own walls and floor, and returns the facets that it gives up.

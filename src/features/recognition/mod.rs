@@ -45,7 +45,7 @@ use sweep::{rounded, rounded_point};
 use turned::Bar;
 
 use super::part::{Axis, Datum, Part, Stock};
-use super::topology::{self, Solid};
+use super::topology::{self, Shell, Solid};
 pub(crate) use super::topology::{RecognitionError, RecognitionOptions};
 use crate::geometry::Placement;
 use crate::model::Face;
@@ -93,8 +93,7 @@ fn recognise_solid(
             .inverse()
             .unwrap_or(Placement::IDENTITY),
     );
-    let mut bar = options
-        .is_for_machining
+    let mut bar = (options.is_for_machining && solid.shell != Shell::Skin)
         .then(|| Bar::of(&Survey::new(&solid, None)))
         .flatten();
     if let Some(bar) = &mut bar {

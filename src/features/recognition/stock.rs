@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::features::topology::{Facet, PARALLEL, Solid, across, are_parallel};
+use crate::features::topology::{Facet, PARALLEL, Shell, Solid, across, are_parallel};
 use crate::geometry::{Frame, Interval, Point, Vector, unit};
 use crate::sorting::Order;
 
@@ -11,8 +11,11 @@ const DIRECTIONS_TRIED: usize = 10;
 /// A box this much larger than the least is still taken if more of the part is square to it: deep
 /// chamfers can make a skew box smaller than the block that they were cut from.
 const NEARLY_LEAST: f64 = 1.3;
+/// A skin does not tell how thick its block is, so the stock ends this many millimetres under it.
+const UNDER_SKIN: f64 = 10.0;
 
 /// The frame at the stock's lowest corner. Its axes are named after the model's nearest ones.
+/// A skin keeps the model's z.
 pub(super) fn datum(solid: &Solid) -> Frame {
     let directions = directions(solid);
     let mut frames = Vec::new();
@@ -27,6 +30,13 @@ pub(super) fn datum(solid: &Solid) -> Frame {
             longest_edge_across(solid, z),
         ));
     }
+    let is_skin = solid.shell == Shell::Skin;
+    let stands_upright = |frame: &Frame| {
+        [frame.x, frame.y, frame.z]
+            .iter()
+            .any(|&axis| are_parallel(axis, Vector::z()))
+    };
+    frames.retain(|frame| !is_skin || stands_upright(frame));
     frames.push(Frame::WORLD);
     let rough = |frame: &Frame| {
         let points = solid
@@ -56,8 +66,9 @@ pub(super) fn datum(solid: &Solid) -> Frame {
         if wins { next } else { best }
     };
     let frame = named_as_the_world(rated.reduce(better).map_or(Frame::WORLD, |best| best.0));
+    let under = Vector::z() * if is_skin { UNDER_SKIN } else { 0.0 };
     Frame {
-        origin: frame.world(lowest_corner(solid, &frame)),
+        origin: frame.world(lowest_corner(solid, &frame) - under),
         ..frame
     }
 }

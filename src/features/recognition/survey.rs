@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::turned::Bar;
 use crate::features::part::Direction;
-use crate::features::topology::{Bend, Facet, Form, HalfEdge, Sample, Solid};
+use crate::features::topology::{Bend, Facet, Form, HalfEdge, PARALLEL, Sample, Shell, Solid};
 use crate::geometry::{Bounds, Interval, Point, Sets, Vector, unit};
 use crate::sorting::Order;
 
@@ -32,10 +32,12 @@ pub(super) struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub(super) fn new(solid: &'a Solid, bar: Option<&Bar>) -> Self {
-        let (stock, tolerance) = (
-            bar.map_or(solid.bounds(), |bar| bar.bounds),
-            solid.tolerance,
-        );
+        let stock = match (bar, solid.shell) {
+            (Some(bar), _) => bar.bounds,
+            (None, Shell::Skin) => solid.bounds().including(Point::origin()),
+            (None, _) => solid.bounds(),
+        };
+        let tolerance = solid.tolerance;
         let on_stock = |facet: &Facet| {
             bar.is_some_and(|bar| bar.has_face(facet, tolerance))
                 || Direction::ALL
@@ -103,9 +105,12 @@ impl<'a> Survey<'a> {
         sample.point + sample.normal * (TOLERANCES_OFF_FACE * self.tolerance)
     }
 
+    /// Nothing is seen from under a skin, since its block is in the way.
     pub(super) fn is_open_towards(&self, from: Point, direction: Vector) -> bool {
-        self.solid
-            .is_clear(from, from + direction * self.stock.diagonal())
+        (self.solid.shell != Shell::Skin || direction.z > -PARALLEL)
+            && self
+                .solid
+                .is_clear(from, from + direction * self.stock.diagonal())
     }
 
     /// The share of the area of `facets` that can be seen from far along `direction`.

@@ -126,6 +126,47 @@ fn an_open_part_gets_the_features_that_are_whole() {
     assert!((volume(&part) - 236_000.0).abs() < 1e-3);
 }
 
+#[test]
+fn a_skin_gets_the_features_that_are_whole_in_it() {
+    let whole = part(&[cut([10, 20, 30, 40], 10), cut([60, 0, 80, 60], 20)]);
+    let mut faces = triangles(&whole, Rotation3::identity());
+    let lies_in = |face: &Face, axis: usize, level: f64| {
+        face.loops[0]
+            .trims
+            .iter()
+            .all(|trim| trim.segment.start_point()[axis] == level)
+    };
+    let outside = [(0, 0.0), (0, 100.0), (1, 0.0), (1, 60.0), (2, 0.0)];
+    faces.retain(|face| {
+        !outside
+            .iter()
+            .any(|&(axis, level)| lies_in(face, axis, level))
+    });
+    let options = RecognitionOptions {
+        allows_openings: true,
+        ..RecognitionOptions::default()
+    };
+    let recognised = |faces: &[Face]| recognise(faces, &options, &Monitor::default());
+    let mut part = recognised(&faces).unwrap().remove(0).part;
+    assert_eq!(part.stock.size, [100.0, 60.0, 30.0]);
+    // The slot runs out at the border, so only the pocket has a volume.
+    assert!((volume(&part) - 176_000.0).abs() < 1e-3);
+    assert_eq!(
+        kinds(&part),
+        [
+            (Kind::BlindPocket, Some(Profile::Rectangle)),
+            (Kind::Surface, Some(Profile::Freeform))
+        ]
+    );
+    assert_eq!(
+        approaches(&plan(&mut part, &Shop::default()).unwrap()),
+        "-z"
+    );
+
+    faces.retain(|face| lies_in(face, 0, 60.0));
+    assert_eq!(recognised(&faces).unwrap_err(), RecognitionError::EdgeOn);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(5), failure_persistence: None, max_shrink_iters: 0, ..ProptestConfig::default() })]
 

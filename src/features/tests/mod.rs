@@ -4,6 +4,7 @@
 mod composites;
 mod editing;
 mod kinds;
+mod library;
 mod material;
 mod plans;
 mod round;

@@ -9,7 +9,7 @@ pub(crate) struct RecognitionOptions {
     pub tolerance: f64,
     /// The widest gap between loose faces that still meet, in millimetres.
     pub gap: f64,
-    /// Whether a shell with faces missing is taken, as long as it still shows its outside.
+    /// Whether a shell with faces missing is taken, and a skin.
     pub allows_openings: bool,
     /// Whether the features are to be cut. They are then proved clear of the part's material,
     /// and a round part is turned from a bar.
@@ -46,6 +46,11 @@ pub(crate) enum RecognitionError {
         "the shell is open at face {face}, which cannot be used: {reason}. Repair that face and export the part again"
     )]
     BadFace { face: Entity, reason: String },
+    #[error(
+        "its faces close no solid, and show only their edges from above. Export the part as a \
+         closed solid, or turn it with --up"
+    )]
+    EdgeOn,
     #[error("there is no face with an area. Export the part as a closed solid")]
     NoFaces,
     #[error(transparent)]

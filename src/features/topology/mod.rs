@@ -19,9 +19,20 @@ use crate::model::{Entity, Face, FaceError, Sense, Skipped};
 use crate::monitor::Monitor;
 use crate::parallel;
 
-/// A closed shell, with any voids inside it.
+/// How well some faces enclose their material.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shell {
+    Closed,
+    /// Faces are missing, but the rest wrap round the material.
+    Open,
+    /// The faces have two like sides. As for a die, the material is taken to lie under them.
+    Skin,
+}
+
+/// A shell, with any voids inside it.
 #[derive(Debug)]
 pub(crate) struct Solid {
+    pub shell: Shell,
     /// Those that have an area.
     pub faces: Vec<SolidFace>,
     pub facets: Vec<Facet>,
@@ -63,12 +74,19 @@ pub(crate) fn solids(
         .flatten();
     let is_one_solid = joined.is_some() && faces.iter().all(|face| face.sense != Sense::Unknown);
     let mut shell_of = sew::orient(&mut sheets, &mut seams, is_one_solid);
-    let is_open = opening.is_some();
-    if let Some(error) = opening
-        && !(options.allows_openings && shows_its_outside(&sheets, &shell_of))
-    {
-        return Err(error);
-    }
+    let shell = match opening {
+        None => Shell::Closed,
+        Some(error) if !options.allows_openings || sheets.is_empty() => return Err(error),
+        Some(_) if shows_its_outside(&sheets, &shell_of) => Shell::Open,
+        Some(_) if is_seen_edge_on(&sheets, options.tolerance) => {
+            return Err(RecognitionError::EdgeOn);
+        }
+        Some(_) => {
+            sew::face_upward(&mut sheets, &mut seams, &shell_of);
+            Shell::Skin
+        }
+    };
+    let is_open = shell != Shell::Closed;
     if is_one_solid || is_open {
         shell_of.fill(0);
     }
@@ -99,6 +117,7 @@ pub(crate) fn solids(
     let mut skipped = Some(skipped);
     let solid = |(sheets, seams): (Vec<Sheet>, _)| {
         Solid::new(
+            shell,
             &sheets,
             seams,
             skipped.take().unwrap_or_default(),
@@ -140,18 +159,27 @@ fn shows_its_outside(sheets: &[Sheet], shell_of: &[usize]) -> bool {
     const WIDEST_OPENING: f64 = 0.3;
     /// The least share of the area in one piece. A missing wall leaves a floor on its own.
     const MAIN_SHELL: f64 = 0.8;
-    let areas = || {
-        sheets.iter().flat_map(|Sheet { mesh, .. }| {
-            (0..mesh.triangle_count()).map(|index| area_vector(mesh.corners(index)))
-        })
-    };
     let mut shells = vec![0.0; sheets.len()];
     for (sheet, &shell) in sheets.iter().zip(shell_of) {
         shells[shell] += sheet.mesh.area();
     }
     let whole: f64 = shells.iter().sum();
     shells.iter().any(|&area| area > MAIN_SHELL * whole)
-        && areas().sum::<Vector>().norm() < WIDEST_OPENING * whole
+        && sheets
+            .iter()
+            .flat_map(Sheet::area_vectors)
+            .sum::<Vector>()
+            .norm()
+            < WIDEST_OPENING * whole
+}
+
+/// Whether the sheets cover less, seen from above, than a strip as wide as `tolerance`.
+fn is_seen_edge_on(sheets: &[Sheet], tolerance: f64) -> bool {
+    let bounds = sheets
+        .iter()
+        .fold(Bounds::EMPTY, |all, sheet| all.union(sheet.mesh.bounds()));
+    let areas = sheets.iter().flat_map(Sheet::area_vectors);
+    areas.map(|area| area.z.abs()).sum::<f64>() < tolerance * bounds.diagonal()
 }
 
 fn refuse_openings(
@@ -180,7 +208,13 @@ fn refuse_openings(
 }
 
 impl Solid {
-    fn new(sheets: &[Sheet], seams: Vec<Seam>, skipped: Vec<Skipped>, tolerance: f64) -> Self {
+    fn new(
+        shell: Shell,
+        sheets: &[Sheet],
+        seams: Vec<Seam>,
+        skipped: Vec<Skipped>,
+        tolerance: f64,
+    ) -> Self {
         let (facets, facet_of) = facet::facets(sheets, seams, tolerance);
         let mut triangles = Vec::new();
         for (face, sheet) in sheets.iter().enumerate() {
@@ -196,6 +230,7 @@ impl Solid {
         };
         let faces = sheets.iter().zip(facet_of).map(face).collect();
         Self {
+            shell,
             faces,
             facets,
             triangles,
@@ -249,6 +284,7 @@ impl Solid {
 
     /// Whether `point` is in the material: whether most of three rays leave it more often than
     /// they enter. They run close to the shortest side of the box, and along no likely edge.
+    /// Under a skin, only a ray that goes up can leave.
     pub(crate) fn holds(&self, point: Point, bounds: &Bounds) -> bool {
         let shortest = Vector::ith(bounds.size().imin(), 1.0);
         let leaves = |way: Vector| {
@@ -269,6 +305,9 @@ impl Solid {
             count > 0
         };
         let skew = Vector::new(0.0137, 0.0291, 0.0413);
+        if self.shell == Shell::Skin {
+            return leaves(skew + Vector::z());
+        }
         let votes = [skew + shortest, skew - shortest].map(leaves);
         if votes[0] == votes[1] {
             votes[0]

@@ -266,19 +266,40 @@ pub(super) fn orient(sheets: &mut [Sheet], seams: &mut [Seam], keep_voids: bool)
         volumes.push(volume);
     }
     let total: f64 = volumes.iter().sum();
-    for (index, sheet) in sheets.iter_mut().enumerate() {
-        turned[index] ^= if keep_voids {
+    for (turned, &shell) in turned.iter_mut().zip(&shells) {
+        *turned ^= if keep_voids {
             total < 0.0
         } else {
-            volumes[shells[index]] < 0.0
+            volumes[shell] < 0.0
         };
-        if turned[index] {
-            sheet.turn_over();
-        }
+    }
+    turn_over(sheets, seams, &turned);
+    shells
+}
+
+/// Turns each open shell so that more of it faces up than down. [`orient`] has given `shell_of`.
+pub(super) fn face_upward(sheets: &mut [Sheet], seams: &mut [Seam], shell_of: &[usize]) {
+    let (mut upward, mut is_open) = (vec![0.0; sheets.len()], vec![false; sheets.len()]);
+    for (sheet, &shell) in sheets.iter().zip(shell_of) {
+        upward[shell] += sheet.area_vectors().map(|area| area.z).sum::<f64>();
+    }
+    for seam in seams.iter().filter(|seam| seam.other.is_none()) {
+        is_open[shell_of[seam.sheet]] = true;
+    }
+    let faces_down = |&shell: &usize| is_open[shell] && upward[shell] < 0.0;
+    turn_over(
+        sheets,
+        seams,
+        &Vec::from_iter(shell_of.iter().map(faces_down)),
+    );
+}
+
+fn turn_over(sheets: &mut [Sheet], seams: &mut [Seam], turned: &[bool]) {
+    for (sheet, _) in sheets.iter_mut().zip(turned).filter(|(_, turned)| **turned) {
+        sheet.turn_over();
     }
     for seam in seams.iter_mut().filter(|seam| turned[seam.sheet]) {
         seam.points.reverse();
         seam.turning = -seam.turning;
     }
-    shells
 }

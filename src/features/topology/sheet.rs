@@ -80,6 +80,11 @@ impl Sheet {
         }
     }
 
+    /// The area of each triangle, along its normal.
+    pub(super) fn area_vectors(&self) -> impl Iterator<Item = Vector> {
+        (0..self.mesh.triangle_count()).map(|index| area_vector(self.mesh.corners(index)))
+    }
+
     /// The signed volume of the pyramid from `apex` to the face.
     pub(super) fn volume_from(&self, apex: Point) -> f64 {
         let of = |corners: [Point; 3]| (corners[0] - apex).dot(&area_vector(corners)) / 3.0;

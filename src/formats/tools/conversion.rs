@@ -108,7 +108,7 @@ pub(super) fn gather(
     }
     remarks.push(format!("{lost} are left out"));
     Ok(ConvertedLibrary {
-        library: ToolLibrary { tools },
+        library: ToolLibrary::of(tools),
         source,
         remarks,
     })

@@ -3,6 +3,7 @@
 mod conversion;
 mod freecad;
 mod fusion;
+mod others;
 #[cfg(test)]
 mod tests;
 pub(crate) mod toml;

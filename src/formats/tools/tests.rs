@@ -201,3 +201,31 @@ fn a_library_of_freecad_converts_with_the_bits_beside_it() {
             .contains("number = 1|name = \"Bull\"")
     );
 }
+
+#[test]
+fn other_tools_are_written_as_they_were_read_and_their_faults_are_named() {
+    let start = "version = 1\n\n[[tool]]\nnumber = 1\ncutter = \"ball:6\"\n\n[[other_tool]]\n";
+    let text = format!(
+        "{start}number = 2\nkind = \"tap\"\nsize = [20, 60.5]\nform = \"M8\"\nreach = 30\n"
+    );
+    assert_eq!(super::toml::read(&text).unwrap().to_toml(), text);
+    for (rest, phrase) in [
+        ("number = 1\nkind = 'tap'", "two tools have the number 1"),
+        ("number = 2", "has no kind"),
+        (
+            "number = 2\nkind = 'tap'\nsize = [60, 20]",
+            "the least and the greatest",
+        ),
+        ("number = 2\nkind = 'tap'\nreach = nan", "reach is NaN"),
+        ("number = 2\nkind = 'tap'\ndiameter = 8", "diameter"),
+    ] {
+        let fault = super::toml::read(&format!("{start}{rest}\n")).unwrap_err();
+        let message = fault
+            .in_file(std::path::Path::new("tools.toml"))
+            .to_string();
+        assert!(
+            message.contains(phrase) && message.contains("line"),
+            "{message}"
+        );
+    }
+}

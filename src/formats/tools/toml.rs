@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use toml::de::DeTable;
 
+use super::others;
 use crate::formats::Fault;
 use crate::formats::toml::{Reader, Value, quoted};
 use crate::model::Entity;
@@ -32,7 +33,10 @@ pub(crate) fn read(text: &str) -> Result<ToolLibrary, Fault> {
         text,
         subject: "library",
     };
-    tools_in(&reader, &reader.parse(VERSION, &["version", "tool"])?)
+    let file = reader.parse(VERSION, &["version", "tool", others::KEY])?;
+    let mut library = tools_in(&reader, &file)?;
+    others::read_into(&mut library, &reader, &file)?;
+    Ok(library)
 }
 
 /// The `[[tool]]` tables of a file.
@@ -48,16 +52,11 @@ pub(crate) fn tools_in(reader: &Reader, file: &DeTable) -> Result<ToolLibrary, F
             "Start each with a line [[tool]], in double brackets",
         )
     })?;
-    let mut library = ToolLibrary { tools: Vec::new() };
+    let mut library = ToolLibrary::of(Vec::new());
     for entry in entries.iter() {
         let tool = reader.tool(entry)?;
         if library.tool(tool.number).is_some() {
-            let place = entry.get_ref().get("number").unwrap_or(entry).span().start;
-            return Err(reader.fault(
-                place,
-                format!("two tools have the number {}", tool.number),
-                "Give one of them another",
-            ));
+            return Err(reader.taken_number(entry, tool.number));
         }
         library.tools.push(tool);
     }
@@ -65,7 +64,11 @@ pub(crate) fn tools_in(reader: &Reader, file: &DeTable) -> Result<ToolLibrary, F
 }
 
 pub(super) fn write(library: &ToolLibrary) -> String {
-    format!("version = {VERSION}\n{}", tables_of(library))
+    format!(
+        "version = {VERSION}\n{}{}",
+        tables_of(library),
+        others::tables_of(library)
+    )
 }
 
 /// A `[[tool]]` table for each tool.
@@ -106,6 +109,30 @@ pub(crate) fn tables_of(library: &ToolLibrary) -> String {
 }
 
 impl Reader<'_> {
+    pub(super) fn taken_number(&self, entry: &Value, number: u32) -> Fault {
+        let place = entry.get_ref().get("number").unwrap_or(entry).span().start;
+        self.fault(
+            place,
+            format!("two tools have the number {number}"),
+            "Give one of them another",
+        )
+    }
+
+    pub(super) fn required<'a, 't>(
+        &self,
+        entry: &'a Value<'t>,
+        key: &str,
+        example: &str,
+    ) -> Result<&'a Value<'t>, Fault> {
+        entry.get_ref().get(key).ok_or_else(|| {
+            self.fault(
+                entry.span().start,
+                format!("the tool has no {key}"),
+                format!("Add a line such as {key} = {example}"),
+            )
+        })
+    }
+
     fn tool(&self, entry: &Value) -> Result<Tool, Fault> {
         let start = entry.span().start;
         let table = entry.get_ref().as_table().ok_or_else(|| {
@@ -116,15 +143,6 @@ impl Reader<'_> {
             )
         })?;
         self.check_keys(table, &KEYS)?;
-        let required = |key: &str, example: &str| {
-            table.get(key).ok_or_else(|| {
-                self.fault(
-                    start,
-                    format!("the tool has no {key}"),
-                    format!("Add a line such as {key} = {example}"),
-                )
-            })
-        };
         let number = |key: &str| {
             table
                 .get(key)
@@ -132,7 +150,11 @@ impl Reader<'_> {
                 .transpose()
         };
         let mut tool = Tool {
-            number: self.whole("number", required("number", "1")?, u16::MAX.into())?,
+            number: self.whole(
+                "number",
+                self.required(entry, "number", "1")?,
+                u16::MAX.into(),
+            )?,
             name: table
                 .get("name")
                 .map_or(Ok(""), |name| self.string("name", name))?
@@ -154,7 +176,7 @@ impl Reader<'_> {
             stepdown: number("stepdown")?,
             ramp_angle: number("ramp_angle")?,
         };
-        let shape = required("cutter", "\"ball:6\"")?;
+        let shape = self.required(entry, "cutter", "\"ball:6\"")?;
         (tool.set_shape(self.string("cutter", shape)?)).map_err(|error| {
             self.fault(shape.span().start, error.to_string(), "Correct that line")
         })?;
