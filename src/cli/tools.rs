@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{Session, Summary, session};
 use crate::formats::atomic::Staged;
 use crate::render::figures::decimal;
-use crate::{Tool, ToolLibrary};
+use crate::tool::{OtherTool, Tool, ToolLibrary};
 
 /// List a tool library, convert one from Fusion or FreeCAD, or print one to start from
 #[derive(Debug, clap::Args)]
@@ -74,9 +74,36 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Op
         "name",
     ];
     let summary = summary.json("tools", Vec::from_iter(library.tools().iter().map(as_json)));
-    Ok(Some(
-        summary.table(&header, library.tools().iter().map(as_row)),
-    ))
+    let summary = summary.table(&header, library.tools().iter().map(as_row));
+    Ok(Some(with_others(summary, &library.others)))
+}
+
+fn with_others(summary: Summary, others: &[OtherTool]) -> Summary {
+    let as_json = |tool: &OtherTool| json!({"number": tool.number, "kind": tool.kind, "size": tool.sizes, "form": tool.form, "reach": tool.reach});
+    let summary = summary.json("other_tools", Vec::from_iter(others.iter().map(as_json)));
+    let sizes = |[least, most]: [f64; 2]| match least == most {
+        true => decimal(least),
+        false => format!("{} to {}", decimal(least), decimal(most)),
+    };
+    let as_row = |tool: &OtherTool| {
+        let cells = [
+            tool.sizes.map(sizes),
+            tool.form.clone(),
+            tool.reach.map(decimal),
+        ];
+        [
+            &[tool.number.to_string(), tool.kind.clone()][..],
+            &cells.map(Option::unwrap_or_default),
+        ]
+        .concat()
+    };
+    match others {
+        [] => summary,
+        _ => summary.table(
+            &["T", "kind", "size", "form", "reach"],
+            others.iter().map(as_row),
+        ),
+    }
 }
 
 fn as_json(tool: &Tool) -> serde_json::Value {

@@ -304,6 +304,10 @@ fn a_reamer_comes_from_the_library_or_is_asked_for() {
         json!({"version": 1, "parts": [part]}).to_string(),
     );
     folder.write("tools.toml", "version = 1\n[[tool]]\nnumber = 1\ncutter = 'drill:7.8'\n[[other_tool]]\nnumber = 2\nkind = 'reamer'\nsize = 8\n");
+    assert_eq!(
+        folder.json("tools tools.toml")["other_tools"][0]["size"],
+        json!([8.0, 8.0])
+    );
     let lacking = "has no countersink 10 (form 90°); add each as an [[other_tool]]";
     folder.refuses(
         "features part.json --tools tools.toml -o plan",

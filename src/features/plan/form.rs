@@ -63,8 +63,9 @@ impl Form<String> {
 
 /// Without what people write in several ways: case, spaces, the degree sign and the cross of a pitch.
 pub(super) fn bare(text: &str) -> String {
+    let is_left_out = |sign: char| sign.is_whitespace() || sign == '°';
     text.to_lowercase()
-        .replace([' ', '°'], "")
+        .replace(is_left_out, "")
         .replace('×', "x")
 }
 

@@ -33,7 +33,18 @@ fn a_library_of_version_1_opens_whole() {
         number: 7,
         ..crate::Cutter::ball(6.0).unwrap().into()
     };
-    assert_eq!(read(STORED.as_bytes()).unwrap().tools(), [rougher, ball]);
+    let reamer = crate::tool::OtherTool {
+        number: 21,
+        kind: "taper reamer".into(),
+        sizes: Some([5.0, 6.5]),
+        form: Some("2".into()),
+        reach: Some(80.0),
+    };
+    let library = read(STORED.as_bytes()).unwrap();
+    assert_eq!(
+        (library.tools, library.others),
+        (vec![rougher, ball], vec![reamer])
+    );
 }
 
 #[test]
