@@ -1,13 +1,15 @@
 #![doc = include_str!("../docs/library.md")]
-// Features, plans and some writers have no caller but the program.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+// Features, plans and some writers have no caller but the program.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod assembly;
 mod clearance;
 #[cfg(feature = "cli")]
 mod cli;
 mod edges;
+#[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 mod features;
+#[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 mod formats;
 mod geometry;
 mod job;

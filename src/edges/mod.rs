@@ -38,6 +38,7 @@ pub(crate) const BYTES_PER_NODE: usize = 16;
 /// The convex sharp edges of a model, and what was made on the way to them.
 #[derive(Debug)]
 #[non_exhaustive]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub struct SharpEdges {
     /// The edges, longest first.
     pub curves: Vec<EdgeCurve>,

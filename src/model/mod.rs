@@ -6,6 +6,7 @@ mod mesh;
 mod rim;
 #[cfg(test)]
 pub(crate) mod samples;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod tessellation;
 
 pub(crate) use compound::{Body, Instance, Product, Shape};

@@ -78,6 +78,7 @@ impl RegionMap {
     }
 
     /// Whether each node is in the region, by `[row, column]`.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) fn view(&self) -> ArrayView2<'_, bool> {
         ArrayView2::from_shape((self.grid.rows(), self.grid.columns()), &self.inside)
             .expect("one flag for each node")

@@ -34,9 +34,12 @@ pub use pass::CutDirection;
 pub(crate) use pass::Pass;
 pub(crate) use path::Operation;
 pub use path::{PathMove, PathMoveKind, Toolpath};
-pub(crate) use reach::{FIXTURE_CLEARANCE, Reach, Top};
+#[cfg(feature = "cli")]
+pub(crate) use reach::FIXTURE_CLEARANCE;
+pub(crate) use reach::{Reach, Top};
 pub(crate) use segment::Fitted;
 pub use segment::{PathArc, PathSegment};
+#[cfg_attr(not(feature = "cli"), allow(unused_imports))]
 pub(crate) use setup::needed_stick_out;
 pub use setup::{Hindrance, LeftOut, Setup};
 pub(crate) use slivers::IsFree;

@@ -166,6 +166,7 @@ impl Toolpath {
     }
 
     /// The length of the cuts that fall by more than `slope`, beyond the rounding of their ends.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) fn length_steeper_than(&self, slope: f64) -> f64 {
         let cuts = self
             .moves

@@ -81,6 +81,7 @@ impl Toolpath {
     }
 
     /// The number of moves that a program has for it, the first included.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) fn block_count(&self) -> usize {
         self.moves.len() - self.arcs.iter().map(|it| it.moves.len() - 1).sum::<usize>()
     }

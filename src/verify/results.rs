@@ -21,6 +21,7 @@ pub struct Simulation {
     /// The first hundred of them.
     pub collisions: Vec<Collision>,
     /// One in each square of a coarse grid that has any, for a picture.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) collision_places: Vec<[f64; 3]>,
     /// Each tool of the library that moved, by rising number.
     pub tools: Vec<ToolUse>,

@@ -64,6 +64,7 @@ pub struct Rest {
     /// The greatest value of `thickness`.
     pub thickest: f64,
     /// The model's own map.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) master: ZMap,
 }
 
