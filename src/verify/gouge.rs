@@ -8,6 +8,7 @@
 //! by the worst so far.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use super::Gouge;
 use crate::clearance::{Near, Obstacle, PieceIndex, leads_out};
@@ -52,6 +53,10 @@ struct Clash {
     tip: Point,
     lift: f64,
 }
+
+/// The triangle that was nearest to the last buried point. It mostly shows at once that the next is
+/// no deeper.
+type WayOut = Cell<Option<usize>>;
 
 fn shrunk(cutter: &Cutter, depth: f64) -> Envelope {
     Envelope::from(*cutter).offset(-depth)
@@ -113,11 +118,14 @@ impl<'a> Inspector<'a> {
         }
         let of_chunk = |chunk: usize| {
             let (mut worst, mut position) = (self.worst, None);
+            let way_out = WayOut::default();
             for step in moves[chunk * CHUNK..].iter().take(CHUNK) {
                 let is_start_passed = position.replace(step.to) == Some(step.from);
                 let (from, to) = (step.from + self.to_grown, step.to + self.to_grown);
                 let step = Move { from, to, ..*step };
-                if let Some(gouge) = self.gouge(&cutter, &step, to_beat(worst), is_start_passed) {
+                if let Some(gouge) =
+                    self.gouge(&cutter, &step, to_beat(worst), is_start_passed, &way_out)
+                {
                     let at = (Point::from(gouge.at) - self.to_grown).into();
                     worst = worse(worst, Some(Gouge { at, ..gouge }));
                     stage.advance(0)?;
@@ -142,6 +150,7 @@ impl<'a> Inspector<'a> {
         step: &Move,
         least: f64,
         is_start_passed: bool,
+        way_out: &WayOut,
     ) -> Option<Gouge> {
         if step.from.z.min(step.to.z) >= self.ceiling {
             return None;
@@ -154,7 +163,9 @@ impl<'a> Inspector<'a> {
         loop {
             deep = (2.0 * deep).min(deepest);
             match clash_at(deep) {
-                Some(found) if deep == deepest => return Some(self.buried(cutter, step, found)),
+                Some(found) if deep == deepest => {
+                    return Some(self.buried(cutter, step, found, least, way_out));
+                }
                 Some(found) => (shallow, clash) = (deep, found),
                 None => break,
             }
@@ -222,8 +233,17 @@ impl<'a> Inspector<'a> {
             .max(depth)
     }
 
-    /// The gouge of a move whose very axis is in the model: the radius, and the axis's own depth.
-    fn buried(&self, cutter: &Cutter, step: &Move, clash: Clash) -> Gouge {
+    /// The gouge of a move whose very axis is in the model: the radius, and the axis's own depth. One
+    /// under `least` may be understated.
+    fn buried(
+        &self,
+        cutter: &Cutter,
+        step: &Move,
+        clash: Clash,
+        least: f64,
+        way_out: &WayOut,
+    ) -> Gouge {
+        let to_axis = shrunk(cutter, cutter.radius()).lift;
         let needle = shrunk(cutter, deepest(cutter));
         let run = (step.to - step.from).xy().norm();
         let steps = (2.0 * run / cutter.radius())
@@ -232,21 +252,29 @@ impl<'a> Inspector<'a> {
         let samples =
             (0..=steps as u32).map(|index| step.from.lerp(&step.to, f64::from(index) / steps));
         let deeper = |best: (f64, Point), tip: Point| {
-            let depth = self.depth_of(&needle.shape, needle.tip_for(tip));
-            if depth > best.0 { (depth, tip) } else { best }
+            let least = best.0.max(least - to_axis);
+            self.depth_beyond(least, &needle.shape, needle.tip_for(tip), way_out)
+                .map_or(best, |depth| (depth, tip))
         };
         let (depth, tip) = samples.chain([clash.tip]).fold((0.0, clash.tip), deeper);
         Gouge {
-            depth: shrunk(cutter, cutter.radius()).lift + depth,
+            depth: to_axis + depth,
             line: step.line.into(),
             at: tip.into(),
         }
     }
 
-    /// How far a point is from the open, which the underside of a solid is not.
-    fn depth_of(&self, needle: &Cutter, point: Point) -> f64 {
+    /// How far a point is from the open, which the underside of a solid is not, if that is more
+    /// than `least`.
+    fn depth_beyond(
+        &self,
+        least: f64,
+        needle: &Cutter,
+        point: Point,
+        way_out: &WayOut,
+    ) -> Option<f64> {
         let cover = |place: Point| self.obstacle.drop(needle, [place.x, place.y], place.z);
-        let Some(top) = cover(point) else { return 0.0 };
+        let top = cover(point)?;
         let above = Near {
             triangle: top.triangle,
             distance: top.contact.tip - point.z,
@@ -259,6 +287,14 @@ impl<'a> Inspector<'a> {
             let is_wall = normal.z < STEEP * normal.norm();
             leads_out(point, place) && (is_wall || cover(place + margin).is_none())
         };
-        self.obstacle.nearest(point, above, &is_open).distance
+        let known = way_out.get().map_or(above, |triangle| {
+            self.obstacle.try_one(point, triangle, above, &is_open)
+        });
+        if known.distance <= least {
+            return None;
+        }
+        let nearest = self.obstacle.nearest(point, known, &is_open);
+        way_out.set(Some(nearest.triangle));
+        Some(nearest.distance).filter(|depth| *depth > least)
     }
 }
