@@ -6,7 +6,7 @@ use crate::strategies::{RestOptions, find_rest};
 use anyhow::bail;
 
 use super::options::{ModelOptions, spare_model};
-use super::{BadUsage, cutting, values};
+use super::{BadUsage, Session, cutting, values};
 use crate::formats::atomic::Staged;
 use crate::render::path_picture::path_picture;
 use crate::{
@@ -22,7 +22,7 @@ const NODES_ON_A_SIDE: f64 = 1100.0;
 #[command(next_help_heading = "Program")]
 pub(super) struct ProgramArguments {
     /// The control
-    #[arg(long, default_value = "linuxcnc", value_parser = values::one_of(&Post::ALL))]
+    #[arg(long, alias = "control", default_value = "linuxcnc", value_parser = values::one_of(&Post::ALL))]
     pub post: Post,
     /// The number of the tool and of its length offset, which also picks it from --tools [default: 1]
     #[arg(long, value_name = "N", value_parser = values::up_to(u16::MAX))]
@@ -81,6 +81,20 @@ impl ProgramArguments {
         }
     }
 
+    /// The name of a program does not choose its post, though that of a map chooses its format.
+    pub(super) fn remark_on_name(&self, program: &Path, session: &Session) {
+        let extension = program.extension().unwrap_or_default().to_ascii_lowercase();
+        let meant = match extension.to_str() {
+            Some("h") => Post::Heidenhain,
+            Some("mpf") => Post::Siemens,
+            Some("apt" | "cls") => Post::Apt,
+            _ => return,
+        };
+        if meant != self.post {
+            session.note(format!("{} is written for {}, whatever its name; --post {meant} writes what the name suggests", program.display(), self.post));
+        }
+    }
+
     pub(super) fn options(&self, name: String, tool: &Tool, reading: &ModelOptions) -> PostOptions {
         let usual = PostOptions::default();
         PostOptions {
@@ -102,7 +116,10 @@ pub(super) fn placing(reading: &ModelOptions) -> Vec<String> {
     let units = reading.units.map(|unit| format!("model read in {unit}"));
     let scale = (reading.scale != 1.0).then(|| format!("model scaled by {}", reading.scale));
     let up = (reading.up != Up::Z).then(|| format!("model turned with its {} up", reading.up));
-    [units, scale, up].into_iter().flatten().collect()
+    let frame = reading
+        .file_frame
+        .then(|| "model placed by the frame in its file".to_owned());
+    [units, scale, frame, up].into_iter().flatten().collect()
 }
 
 /// The program, and the picture beside it.

@@ -68,6 +68,11 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
     };
     cutting.check()?;
     let Loaded { file, tessellation } = arguments.reading.load(model, session)?;
+    if let Some(previous) = previous
+        .filter(|it| it.radius() < cutter.radius() && it.corner_radius() <= cutter.corner_radius())
+    {
+        session.note(format!("{previous} is smaller than {cutter}; --previous is the cutter that runs first, so the two may be swapped"));
+    }
     if options.threshold <= arguments.reading.tolerance {
         session
             .note("the threshold is within --tolerance, so the facets of fillets may show as rest");

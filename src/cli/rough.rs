@@ -5,20 +5,21 @@ use std::path::PathBuf;
 
 use anyhow::bail;
 
-use super::findings::{describe, place};
+use super::findings::{corners, describe, place};
 use super::names::file_name;
 use super::options::ModelOptions;
 use super::posting::{
     ProgramArguments, TOLERANCE_HELP, explained, name_beside, picture_of, stage_files,
 };
-use super::setup::{Blank, SetupOptions, blank};
+use super::setup::{Blank, SetupOptions, blank, short_stock};
 use super::{BadUsage, Session, Summary, path_report, values};
 use crate::formats::atomic::{Staged, commit_all};
+use crate::job::usual_block;
 use crate::render::figures::decimal;
 use crate::render::simulation_picture::simulation_picture;
 use crate::{
-    Cutter, Grid, Program, ProgramOptions, RoughError, RoughOptions, Roughing, Setup, Simulation,
-    SimulationOptions, Stock, Tessellation, Tool, Toolpath, plan_roughing,
+    Bounds, Cutter, Grid, Program, ProgramOptions, RoughError, RoughOptions, Roughing, Setup,
+    Simulation, SimulationOptions, Stock, Tessellation, Tool, Toolpath, plan_roughing,
 };
 
 /// The proof of a block has at least so many cells to the stepover, unless that takes more nodes.
@@ -44,9 +45,9 @@ pub(super) struct Arguments {
     /// flat:D or bull:D:CORNER_RADIUS, with D the diameter [default: that of the tool in --tools]
     #[arg(long, value_name = "CUTTER", required_unless_present = "tools")]
     cutter: Option<Cutter>,
-    /// A block, or the .zmap of a casting or of an earlier operation
+    /// A block, or the .zmap of a casting or of an earlier operation [default: the model's box, 1 mm higher]
     #[arg(long, value_name = "X0,Y0,Z0,X1,Y1,Z1|MAP", value_parser = blank)]
-    stock: Blank,
+    stock: Option<Blank>,
     /// The stock to leave along the surface normal
     #[arg(long, value_name = "MM", value_parser = values::number)]
     #[arg(default_value_t = RoughOptions::default().leave)]
@@ -120,12 +121,18 @@ impl Arguments {
         }
     }
 
-    fn explained(&self, error: RoughError) -> anyhow::Error {
+    fn blank(&self, model: &Bounds, session: &Session) -> Blank {
+        self.stock.clone().unwrap_or_else(|| {
+            let block = usual_block(model);
+            session.note(format!("the stock is taken to be the model's box, 1 mm higher: {}; --stock gives the real one", corners(&block)));
+            Blank::Block(block)
+        })
+    }
+
+    fn explained(&self, error: RoughError, model: &Bounds) -> anyhow::Error {
         match error {
             RoughError::Planning(error) => explained(error, &self.model),
-            RoughError::ShortStock(_) => {
-                BadUsage(format!("{}: {error}", self.model.display())).into()
-            }
+            RoughError::ShortStock(_) => BadUsage(short_stock(&self.model, model, &error)).into(),
             error => error.into(),
         }
     }
@@ -137,11 +144,11 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
     keep_freed_memory();
     let tool = arguments
         .setup
-        .tool(arguments.cutter, arguments.program.tool_number)?;
+        .tool(arguments.cutter, arguments.program.tool_number, session)?;
     let cutting = options
         .cutting(&tool)
         .map_err(|error| BadUsage(error.to_string()))?;
-    let inputs = arguments.setup.inputs_with(model, Some(&arguments.stock));
+    let inputs = arguments.setup.inputs_with(model, arguments.stock.as_ref());
     let [program, picture] = stage_files(&arguments.output, &inputs)?;
     let rest_picture = Staged::create(&name_beside(&arguments.output, "rest.png"), &inputs)?;
     let reading = ModelOptions {
@@ -149,18 +156,20 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
         ..arguments.reading.clone()
     };
     let tessellation = reading.load(model, session)?.tessellation;
-    let (mesh, block) = (tessellation.mesh(), arguments.stock.block());
+    let (mesh, bounds) = (tessellation.mesh(), tessellation.mesh().bounds());
+    let blank = arguments.blank(&bounds, session);
+    let block = blank.block();
     block
-        .map_or(Ok(()), |block| options.check_block(&block, &mesh.bounds()))
-        .map_err(|it| arguments.explained(it))?;
-    let finest = |block: crate::Bounds| (block.size().xy().product() / MOST_PROOF_NODES).sqrt();
+        .map_or(Ok(()), |block| options.check_block(&block, &bounds))
+        .map_err(|it| arguments.explained(it, &bounds))?;
+    let finest = |block: Bounds| (block.size().xy().product() / MOST_PROOF_NODES).sqrt();
     let interval = block.map(|block| {
         Grid::round_interval(
             (cutting.stepover.min(cutting.radius / 2.0) / PROOF_CELLS).max(finest(block)),
         )
     });
     let (stock, fixtures) = (
-        arguments.stock.open(interval)?,
+        blank.open(interval)?,
         arguments.setup.fixtures(&reading, session)?,
     );
     let setup = Setup {
@@ -169,7 +178,7 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
         fixtures: fixtures.iter().map(Tessellation::mesh).collect(),
     };
     let roughing = plan_roughing(&tessellation, &setup, &options, monitor)
-        .map_err(|it| arguments.explained(it))?;
+        .map_err(|it| arguments.explained(it, &bounds))?;
     remark_on(&roughing, &setup.tool, session);
     let Some(mut path) = roughing.path else {
         return Ok(nothing_to_cut(arguments, &roughing, session));
@@ -181,6 +190,7 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
             .program
             .options(file_name(model), &setup.tool, &arguments.reading),
     );
+    arguments.program.remark_on_name(&arguments.output, session);
     path_report::remark_on(&path, &tessellation, post, session);
     {
         let _stage = monitor.stage("write", 1);
@@ -213,6 +223,7 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
                 &simulation,
                 &posting.name,
                 options.tolerance,
+                options.leave,
             ))
         })?;
     }

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 
+use super::findings::corners;
 use super::options::ModelOptions;
 use super::{BadUsage, Session, values};
 use crate::geometry::Bounds;
 pub(super) use crate::job::file::Blank;
-use crate::{Cutter, Stock, Tessellation, Tool, ToolLibrary, ZMap};
+use crate::{Cutter, RoughError, Stock, Tessellation, Tool, ToolLibrary, ZMap};
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Set-up")]
@@ -39,16 +40,42 @@ impl SetupOptions {
     }
 
     /// That of the library, with any cutter of the command line.
-    pub(super) fn tool(&self, cutter: Option<Cutter>, number: Option<u16>) -> anyhow::Result<Tool> {
-        let tool = match (self.library()?, cutter) {
-            (Some(library), _) => self.pick(&library, number)?,
-            (None, Some(cutter)) => cutter.into(),
+    pub(super) fn tool(
+        &self,
+        cutter: Option<Cutter>,
+        number: Option<u16>,
+        session: &Session,
+    ) -> anyhow::Result<Tool> {
+        match (self.library()?, cutter) {
+            (Some(library), Some(cutter)) => {
+                let tool = self.pick(
+                    &library,
+                    number.or_else(|| only_number_of(cutter, &library)),
+                )?;
+                Ok(self.with_cutter(tool, cutter, session))
+            }
+            (Some(library), None) => self.pick(&library, number),
+            (None, Some(cutter)) => Ok(cutter.into()),
             (None, None) => bail!(BadUsage("give --cutter or --tools".into())),
-        };
-        Ok(Tool {
-            cutter: cutter.unwrap_or(tool.cutter),
+        }
+    }
+
+    /// Another cutter drops the tool's name, by which an operator would load the wrong one.
+    fn with_cutter(&self, tool: Tool, cutter: Cutter, session: &Session) -> Tool {
+        if cutter == tool.cutter {
+            return tool;
+        }
+        session.note(format!(
+            "T{} of {} is {}, but the path is for the {cutter} of --cutter; load that one",
+            tool.number,
+            self.name(),
+            tool.shape()
+        ));
+        Tool {
+            cutter,
+            name: String::new(),
             ..tool
-        })
+        }
     }
 
     pub(super) fn library(&self) -> anyhow::Result<Option<ToolLibrary>> {
@@ -71,7 +98,7 @@ impl SetupOptions {
         let tools = library
             .tools()
             .iter()
-            .map(|tool| format!("{} ({})", tool.number, tool.cutter));
+            .map(|tool| format!("{} ({})", tool.number, tool.shape()));
         bail!(BadUsage(format!(
             "{} {fault}; give --tool-number with one of {}",
             self.name(),
@@ -102,6 +129,27 @@ impl SetupOptions {
         };
         self.fixture.iter().map(load).collect()
     }
+}
+
+/// The number of the one tool that mills with `cutter`.
+fn only_number_of(cutter: Cutter, library: &ToolLibrary) -> Option<u16> {
+    let alike = library
+        .tools()
+        .iter()
+        .filter(|tool| tool.cutter == cutter && !tool.is_drill);
+    match Vec::from_iter(alike)[..] {
+        [only] => only.number.try_into().ok(),
+        _ => None,
+    }
+}
+
+/// The fault of a stock that does not hold a model, with the model's box as `--stock` takes it.
+pub(super) fn short_stock(model: &Path, bounds: &Bounds, fault: &RoughError) -> String {
+    format!(
+        "{}: {fault}; its box is {}",
+        model.display(),
+        corners(bounds)
+    )
 }
 
 pub(super) fn blank(text: &str) -> Result<Blank, String> {

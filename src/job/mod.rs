@@ -7,6 +7,7 @@
 mod cache;
 mod choose;
 mod error;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) mod file;
 mod holes;
 mod machining;
@@ -15,6 +16,7 @@ mod options;
 mod planning;
 mod proof;
 mod remainder;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod result;
 mod samples;
 #[cfg(test)]
@@ -28,6 +30,7 @@ pub use options::{Billet, MillOptions, Origin};
 pub use result::{Milled, Milling, Unfinished};
 
 use crate::clearance::Obstacle;
+use crate::formats::program::Heading;
 use crate::geometry::{Bounds, Point, Vector};
 use crate::model::{Mesh, Tessellation};
 use crate::monitor::Monitor;
@@ -68,6 +71,7 @@ pub fn mill(
     let block = block_of(options.stock, model.mesh())?;
     let zero = options.origin.on(&block);
     let shift = Point::origin() - zero;
+    let options = &stating_zero(options, zero);
     let model = if shift == Vector::zeros() {
         Cow::Borrowed(model)
     } else {
@@ -118,18 +122,27 @@ pub fn mill(
     machining.finish(zero)
 }
 
+/// A program that says where its zero lies can be proved against the model later.
+fn stating_zero<'a>(options: &MillOptions<'a>, zero: Point) -> MillOptions<'a> {
+    let mut options = options.clone();
+    let note = (zero != Point::origin()).then(|| Heading::note_of_zero(zero));
+    options.program.remarks.extend(note);
+    options
+}
+
+/// The block that is not given, for a model in this box.
+pub(crate) fn usual_block(model: &Bounds) -> Bounds {
+    let rounded = |corner: Point| corner.map(|value| (value * 1e3).round() / 1e3);
+    Bounds::of([model.min, model.max + Vector::z() * USUAL_ALLOWANCE].map(rounded))
+}
+
 /// The box round the stock, which must hold the model.
 fn block_of(stock: Option<Billet>, model: &Mesh) -> Result<Bounds, MillError> {
     /// A block that is written with three decimals may fall short by so many millimetres.
     const SHORTFALL: f64 = 0.01;
     let model = model.bounds();
     let block = match stock {
-        None => {
-            let rounded = |corner: Point| corner.map(|value| (value * 1e3).round() / 1e3);
-            return Ok(Bounds::of(
-                [model.min, model.max + Vector::z() * USUAL_ALLOWANCE].map(rounded),
-            ));
-        }
+        None => return Ok(usual_block(&model)),
         Some(Billet::Block(block)) => block,
         Some(Billet::Map(map)) => {
             return Ok(box_round(map.grid(), [model.min.z, Stock::Map(map).top()]));

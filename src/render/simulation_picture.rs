@@ -12,7 +12,13 @@ use crate::verify::{Comparison, Simulation};
 const RING: f64 = 16.0;
 
 /// The shaded stock as a PNG, with the rapids that cut, the collisions, and rest and gouges over `tolerance`.
-pub(crate) fn simulation_picture(simulation: &Simulation, name: &str, tolerance: f64) -> Vec<u8> {
+/// Those are measured from the model with its `leave`.
+pub(crate) fn simulation_picture(
+    simulation: &Simulation,
+    name: &str,
+    tolerance: f64,
+    leave: f64,
+) -> Vec<u8> {
     let shaded = Plane::shaded(&simulation.stock);
     let comparison = simulation.comparison.as_ref();
     let layers = comparison.map_or_else(Vec::new, |comparison| layers(comparison, tolerance));
@@ -27,16 +33,11 @@ pub(crate) fn simulation_picture(simulation: &Simulation, name: &str, tolerance:
             counted(simulation.collision_count as usize, "collision"),
         ));
     }
-    let mut subtitle = format!(
-        "The stock after the program, seen from +z. Grid {} mm.",
-        decimal(simulation.stock.grid().interval())
+    let subtitle = format!(
+        "The stock after the program, seen from +z. Grid {} mm. {}",
+        decimal(simulation.stock.grid().interval()),
+        meaning_of_grey(comparison.map(|_| tolerance), leave)
     );
-    if comparison.is_some() {
-        subtitle += &format!(
-            " Grey is within {} mm of the model, or off it.",
-            decimal(tolerance)
-        );
-    }
     let gouge = comparison.and_then(|comparison| comparison.gouge);
     let gouge = gouge.filter(|gouge| gouge.depth > tolerance);
     keys.extend(gouge.map(|gouge| {
@@ -67,6 +68,20 @@ pub(crate) fn simulation_picture(simulation: &Simulation, name: &str, tolerance:
         ring(&mut sheet, gouge.at, RING, RED);
     }
     sheet.canvas.to_png()
+}
+
+/// There is a `tolerance` only where there is a model.
+fn meaning_of_grey(tolerance: Option<f64>, leave: f64) -> String {
+    match tolerance.map(decimal) {
+        None => "Lower is darker.".into(),
+        Some(within) if leave == 0.0 => {
+            format!("Grey is within {within} mm of the model, or off it.")
+        }
+        Some(within) => format!(
+            "Grey is within {within} mm of the leave of {} mm, or off the model.",
+            decimal(leave)
+        ),
+    }
 }
 
 /// Rest and then gouge, each only if there is any.
@@ -101,4 +116,18 @@ fn ring(sheet: &mut Sheet, [x, y, z]: [f64; 3], pixels: f64, colour: Colour) {
     };
     let points: Vec<_> = (0..=24).map(point).collect();
     sheet.stroke(Pen { colour, width: 3.0 }, [&points[..]]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn grey_is_measured_from_the_leave() {
+        assert_eq!(
+            meaning_of_grey(Some(0.01), 0.3),
+            "Grey is within 0.01 mm of the leave of 0.3 mm, or off the model."
+        );
+        assert_eq!(meaning_of_grey(None, 0.0), "Lower is darker.");
+    }
 }

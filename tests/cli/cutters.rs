@@ -158,3 +158,11 @@ fn results_do_not_depend_on_the_threads() {
     }
     folder.assert_same("1", "3");
 }
+
+#[test]
+fn a_previous_cutter_that_is_the_smaller_gets_a_note() {
+    let folder = Folder::new();
+    folder.write("box.stl", box_stl([20.0, 20.0, 10.0]));
+    let rest = "rest box.stl --cutter ball:6 --previous ball:3 --grid 1 -o out";
+    folder.refuses(rest, 0, &["may be swapped"]);
+}

@@ -139,3 +139,30 @@ fn a_finish_runs_with_a_library_of_each_kind() {
         &["is a drill"],
     );
 }
+
+#[test]
+fn a_program_never_names_a_tool_that_its_path_is_not_for() {
+    let folder = shop();
+    let finish = "finish block.stl --stepover 3 --tools shop.toml -o a.nc";
+    let program = || String::from_utf8(folder.read("a.nc")).unwrap();
+    folder.refuses(
+        &format!("{finish} --tool-number 3 --cutter ball:4"),
+        0,
+        &["T3 of shop.toml is ball:6", "ball:4"],
+    );
+    assert!(program().contains("TOOL 3 - BALL 4") && !program().contains("NOTE - TOOL"));
+    let proof = format!("{PROOF} --tools shop.toml");
+    folder.refuses(
+        &proof,
+        0,
+        &["a.nc: line 3", "made for ball:4", "run with ball:6"],
+    );
+
+    folder.run(&format!("{finish} --cutter ball:6"), 0);
+    assert!(program().contains("T3 M6") && program().contains("NOTE - TOOL BALL"));
+    assert!(
+        !folder.json(&proof)["notes"]
+            .to_string()
+            .contains("made for")
+    );
+}

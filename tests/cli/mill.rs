@@ -360,3 +360,30 @@ fn a_job_leaves_what_it_is_told_to_and_another_takes_that() {
         &["is an input"],
     );
 }
+
+#[test]
+fn a_job_with_its_zero_on_the_stock_is_proved_against_the_model_on_every_post() {
+    let folder = shop();
+    folder.write("die.stl", box_stl([20.0, 16.0, 5.0]));
+    folder.run(&format!("mill die.stl {QUICK} --origin centre -o job"), 0);
+    let proof = "simulate --model die.stl --grid 0.5 -o proof";
+    for post in ["linuxcnc", "fanuc", "heidenhain", "siemens", "apt"] {
+        let job = folder.json(&format!("mill job --post {post}"));
+        let program = job["program"].as_str().unwrap();
+        let said = folder.json(&format!("{proof} {program} --post {post}"));
+        assert!(
+            said["gouge"].as_f64() < Some(0.01) && said["rest"].as_f64() < Some(0.01),
+            "{said}"
+        );
+        assert!(said["notes"].to_string().contains("X10.000 Y8.000 Z6.000"));
+        let line = format!("{proof} {program} --origin 10,8,5.5");
+        let gouge = folder.json_with_status(&line, 3)["gouge"].as_f64().unwrap();
+        assert!((gouge - 0.5).abs() < 0.01, "{gouge}");
+        let line = format!("simulate {program} --stock job/stock.zmap -o other");
+        folder.refuses(
+            &line,
+            0,
+            &["job/stock.zmap is taken in the program's frame"],
+        );
+    }
+}

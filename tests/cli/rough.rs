@@ -87,3 +87,37 @@ fn an_empty_range_of_slopes_is_a_result_and_a_boundary_off_the_model_is_not() {
         &["far.json", "X90.0 to 99.0"],
     );
 }
+
+#[test]
+fn the_stock_is_by_default_the_box_of_the_model_a_millimetre_higher() {
+    let folder = with_box();
+    let said = folder.json("rough box.stl --cutter flat:10 -o a.nc");
+    let volume = said["removed_volume"].as_f64().unwrap();
+    assert!((volume / (30.0 * 20.0 * 0.7) - 1.0).abs() < 0.03, "{said}");
+    assert!(said["notes"].to_string().contains("0,0,0,30,20,11"));
+}
+
+#[test]
+fn a_stock_that_does_not_hold_the_model_is_told_with_the_box_of_the_model() {
+    let folder = with_box();
+    let finish = "finish box.stl --cutter ball:6 --stepover 5 -o a.nc";
+    for (line, status) in [
+        ("rough box.stl --cutter flat:10 -o a.nc", 2),
+        ("mill box.stl -o job", 2),
+        (finish, 3),
+        (&format!("{finish} --bounds 0,0,9,9"), 0),
+    ] {
+        let phrases = ["does not hold", "its box is 0,0,0,30,20,10"];
+        folder.refuses(&format!("{line} --stock 0,0,0,15,20,11"), status, &phrases);
+    }
+    folder.run(&format!("{finish} --stock 0,0,0,30,20,10"), 0);
+}
+
+#[test]
+fn a_name_that_belongs_to_another_post_gets_a_note() {
+    let folder = with_box();
+    let finish = "finish box.stl --cutter ball:6 --stepover 5 -o a.H";
+    folder.refuses(finish, 0, &["written for linuxcnc", "--post heidenhain"]);
+    let said = folder.json(&format!("{finish} --control heidenhain"));
+    assert!(said["post"] == "heidenhain" && !said["notes"].to_string().contains("--post"));
+}

@@ -275,3 +275,62 @@ fn feeds_are_as_long_as_linuxcnc_makes_them() {
         );
     }
 }
+
+#[test]
+fn the_origin_moves_the_model_and_the_fixtures_but_not_the_stock() {
+    let folder = Folder::new();
+    folder.write("box.stl", box_stl([20.0, 20.0, 10.0]));
+    folder.write("a.nc", "G0 X-30 Y0 Z-0.25\nG1 X30 F500\nM2\n");
+    let job =
+        "simulate a.nc --cutter flat:30 --stock -10,-10,-10,10,10,0 --grid 0.5 --post grbl -o out";
+    let result = folder.json_with_status(&format!("{job} --model box.stl --origin 10,10,10"), 3);
+    assert_near(&result["gouge"], 0.25, 1e-5);
+    assert_near(&result["removed_volume"], 100.0, 1e-3);
+    folder.run(&format!("{job} --fixture box.stl --origin 10,10,11"), 0);
+    folder.run(&format!("{job} --fixture box.stl --origin 10,10,9"), 3);
+    folder.refuses(&format!("{job} --origin 1,1,1"), 2, &["--model"]);
+    folder.refuses(
+        &format!("{job} --model box.stl --origin centre"),
+        2,
+        &["X,Y,Z"],
+    );
+}
+
+#[test]
+fn a_model_that_is_not_placed_as_it_was_for_the_program_gets_a_note() {
+    let folder = Folder::new();
+    folder.write("box.stl", box_stl([20.0, 20.0, 10.0]));
+    folder.run(
+        "finish box.stl --up -z --units mm --cutter ball:6 --stepover 5 -o a.nc",
+        0,
+    );
+    let proof = "simulate a.nc --model box.stl --grid 1 -o out";
+    folder.refuses(proof, 3, &["a model read in mm and turned with its -z up"]);
+    let result = folder.json(&format!("{proof} --up -z --units mm"));
+    assert!(!result["notes"].to_string().contains("--up"), "{result}");
+}
+
+#[test]
+fn the_deepest_of_many_buried_moves_is_found() {
+    let folder = Folder::new();
+    folder.write("box.stl", box_stl([40.0, 40.0, 30.0]));
+    folder.write(
+        "a.nc",
+        "G1 X5 Y5 Z10 F500\nX35\nY12\nX5\nY20\nX20\nZ28\nM2\n",
+    );
+    let job =
+        "simulate a.nc --cutter ball:2 --stock 0,0,0,40,40,30 --model box.stl --grid 1 -o out";
+    let result = folder.json_with_status(job, 3);
+    assert_near(&result["gouge"], 20.0, 0.01);
+    assert_eq!(result["gouge_line"], 6);
+}
+
+#[test]
+fn a_missing_cutter_is_told_before_any_stock_is_guessed() {
+    let folder = folder_with_job("");
+    let said = String::from_utf8(folder.run("simulate job.nc -o out", 2).stderr).unwrap();
+    assert!(
+        said.contains("--cutter flat:6") && !said.contains("guessed"),
+        "{said}"
+    );
+}

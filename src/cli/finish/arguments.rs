@@ -7,7 +7,7 @@ use anyhow::bail;
 use crate::cli::options::ModelOptions;
 use crate::cli::posting::{ProgramArguments, TOLERANCE_HELP};
 use crate::cli::setup::{Blank, SetupOptions, blank};
-use crate::cli::{BadUsage, values};
+use crate::cli::{BadUsage, Session, values};
 use crate::edges::EdgeOptions;
 use crate::strategies::{FinishOptions, Spacing, Strategy};
 use crate::tool::{Cutter, Tool};
@@ -164,8 +164,9 @@ impl Arguments {
     }
 
     /// That of the library, with any cutter of the command line.
-    pub(crate) fn tool(&self) -> anyhow::Result<Tool> {
-        self.setup.tool(self.cutter, self.program.tool_number)
+    pub(in crate::cli) fn tool(&self, session: &Session) -> anyhow::Result<Tool> {
+        self.setup
+            .tool(self.cutter, self.program.tool_number, session)
     }
 
     /// Refuses an option that the strategy would silently ignore.

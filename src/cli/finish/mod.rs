@@ -3,6 +3,7 @@
 mod arguments;
 
 use std::io::Write;
+use std::path::Path;
 
 use anyhow::{Context, bail};
 
@@ -12,16 +13,24 @@ use super::edges::job::warn_of_strays;
 use super::names::file_name;
 use super::options::ModelOptions;
 use super::posting::{explained, grid_over, picture_of, stage_files};
+use super::setup::short_stock;
 use super::{BadUsage, Session, Summary, path_report as report};
 use crate::edges::{EdgeCurve, EdgeError, EdgeOptions, find_edges};
 use crate::formats::atomic::commit_all;
-use crate::model::Tessellation;
+use crate::model::{Mesh, Tessellation};
 use crate::render::figures::{decimal, length};
-use crate::strategies::{FinishError, NoPath, plan_finish_with};
+use crate::stock::Stock;
+use crate::strategies::{
+    FinishError, FinishOptions, NoPath, RoughError, RoughOptions, check_holds, plan_finish_with,
+};
 use crate::toolpath::Setup;
 
 pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Summary> {
-    let (model, tool, monitor) = (&arguments.model, arguments.tool()?, session.monitor());
+    let (model, tool, monitor) = (
+        &arguments.model,
+        arguments.tool(session)?,
+        session.monitor(),
+    );
     let options = arguments.finish_options()?;
     options
         .check(tool.cutter)
@@ -47,6 +56,9 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
         .map(|blank| blank.open(None))
         .transpose()?;
     let stock = earlier.as_ref().map(|it| it.stock());
+    if let Some(stock) = stock {
+        remark_on_stock(stock, tessellation.mesh(), model, &options, session)?;
+    }
     let setup = Setup {
         tool,
         stock,
@@ -67,6 +79,7 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
         planned => planned.map_err(failed)?,
     };
     let (post, mesh) = (arguments.program.post, tessellation.mesh());
+    arguments.program.remark_on_name(&arguments.output, session);
     report::remark_on(&path, &tessellation, post, session);
     report::remark_on_left_out(path.left_out(), &setup.tool, session);
 
@@ -95,6 +108,34 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
         .text("post", post);
     commit_all([picture, program])?;
     Ok(report::summary(files, &path, minutes))
+}
+
+/// Rapids and the holder go by the stock, so one in the wrong place makes them unsafe. A finish of a
+/// part of the model needs only that part of the stock.
+fn remark_on_stock(
+    stock: Stock,
+    mesh: &Mesh,
+    model: &Path,
+    options: &FinishOptions,
+    session: &Session,
+) -> anyhow::Result<()> {
+    let roughing = RoughOptions {
+        leave: options.leave,
+        tolerance: options.tolerance,
+        ..RoughOptions::default()
+    };
+    let fault = match check_holds(stock, mesh, &roughing, session.monitor()) {
+        Err(fault @ RoughError::ShortStock(_)) => short_stock(model, &mesh.bounds(), &fault),
+        checked => return Ok(checked?),
+    };
+    let text = format!(
+        "{fault}. Rapids and the holder are not kept clear of stock that --stock does not show"
+    );
+    match options.bounds.is_some() || options.boundary.is_some() {
+        true => session.note(text),
+        false => session.warn(text),
+    }
+    Ok(())
 }
 
 fn sharp_edges(

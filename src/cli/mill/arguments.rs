@@ -30,7 +30,7 @@ pub(crate) struct MillArguments {
     #[arg(long, value_name = "MM", value_parser = values::number)]
     leave: Option<f64>,
     /// The control [default: linuxcnc]
-    #[arg(long, value_parser = values::one_of(&Post::ALL))]
+    #[arg(long, alias = "control", value_parser = values::one_of(&Post::ALL))]
     post: Option<Post>,
     /// The number of the whole job on a Fanuc or a Heidenhain; its operations get the next ones [default: 1]
     #[arg(long, value_name = "N", value_parser = values::up_to(PostOptions::MOST_PROGRAM))]

@@ -13,7 +13,7 @@ pub(super) use arguments::MillArguments;
 use super::names::file_name;
 use super::options::ModelOptions;
 use super::posting::{TOLERANCE_HELP, placing};
-use super::setup::{Blank, SetupOptions};
+use super::setup::{Blank, SetupOptions, short_stock};
 use super::{BadUsage, Session, Summary, path_report};
 use crate::formats::atomic::Staged;
 use crate::formats::maps::MapFile;
@@ -22,7 +22,8 @@ use crate::job::file::JobFile;
 use crate::render::pages::{JobSheet, thumbnail, write_job};
 use crate::render::simulation_picture::simulation_picture;
 use crate::{
-    Billet, FinishError, MillError, MillOptions, Milling, PostOptions, Tessellation, ZMap, mill,
+    Billet, FinishError, MillError, MillOptions, Milling, PostOptions, RoughError, Tessellation,
+    ZMap, mill,
 };
 use folder::{JobFolder, program_name};
 
@@ -39,7 +40,7 @@ Example:
   zmill mill job/job.toml")]
 #[command(mut_arg("tolerance", |tolerance| tolerance.help(TOLERANCE_HELP)))]
 pub(super) struct Arguments {
-    /// An IGES, STEP, STL, OBJ or part file, or the job.toml of an earlier run
+    /// An IGES, STEP, STL, OBJ or part file, or the job.toml of an earlier run, or its folder
     #[arg(value_name = "MODEL|JOB")]
     input: PathBuf,
     /// The folder for the job [default for a job.toml: its own]
@@ -58,6 +59,12 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
         milling,
         reading,
     } = arguments;
+    let in_folder = input.join(folder::JOB);
+    let input = if in_folder.is_file() {
+        &in_folder
+    } else {
+        input
+    };
     if !input
         .extension()
         .is_some_and(|it| it.eq_ignore_ascii_case("toml"))
@@ -129,7 +136,7 @@ pub(super) fn make(
         .and_then(Blank::block)
         .map(Billet::Block));
     let milling = mill(&model, &job.tools, &options, session.monitor())
-        .map_err(|error| explained(error, job, &folder))?;
+        .map_err(|error| explained(error, job, &model, &folder))?;
     if let Some(last) = milling.operations.last() {
         path_report::remark_on(&last.path, &model, job.post, session);
     }
@@ -224,6 +231,7 @@ fn stage_results(
         &milling.result,
         &options.program.name,
         options.finished_within(),
+        options.leave,
     );
     let sheet = JobSheet {
         milling,
@@ -252,7 +260,12 @@ fn stage_results(
 }
 
 /// Names the file that is at fault. A fault of the options is bad usage.
-fn explained(error: MillError, job: &JobFile, folder: &JobFolder) -> anyhow::Error {
+fn explained(
+    error: MillError,
+    job: &JobFile,
+    shape: &Tessellation,
+    folder: &JobFolder,
+) -> anyhow::Error {
     let (model, library) = (
         job.model.display(),
         job.tools_file
@@ -268,6 +281,9 @@ fn explained(error: MillError, job: &JobFile, folder: &JobFolder) -> anyhow::Err
             anyhow::anyhow!("{model}: {error}")
         }
         MillError::Planning(_) | MillError::Operation { .. } => BadUsage(error.to_string()).into(),
+        MillError::Stock(fault @ RoughError::ShortStock(_)) => {
+            BadUsage(short_stock(&job.model, &shape.mesh().bounds(), &fault)).into()
+        }
         MillError::Stock(_) => BadUsage(format!("{model}: {error}")).into(),
         MillError::Proof { ref program, .. }
             if folder

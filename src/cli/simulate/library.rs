@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Arguments;
 use crate::cli::{BadUsage, Session};
-use crate::{Cutter, Program, Tool, ToolLibrary};
+use crate::{Cutter, Program, SimulationOptions, Tool, ToolLibrary};
 
 impl Arguments {
     /// The cutters that G41 and G42 go by: those of `given`, and else those of the library.
@@ -86,15 +86,45 @@ impl Arguments {
         }))
     }
 
+    /// A library may have another tool under the number than the program was made for.
+    pub(super) fn note_other_cutters(
+        &self,
+        program: &Program,
+        options: &SimulationOptions,
+        session: &Session,
+    ) {
+        for (number, stated) in program.stated_cutters() {
+            let tool = options
+                .library
+                .get(&number)
+                .filter(|tool| !is_alike(tool.cutter, stated) && !tool.is_drill);
+            if let Some((tool, line)) = tool.zip(program.line_of_cutter(number))
+                && options.cutter_of(number) == Some(tool.cutter)
+            {
+                session.note(format!(
+                    "{}: line {line}: the program is made for {stated}, but is run with {}, which is T{} of {}; check the tool's number",
+                    self.program.display(), tool.cutter, tool.number, self.setup.name()
+                ));
+            }
+        }
+    }
+
+    /// The error for a tool that has no cutter.
     pub(super) fn lacks(&self, tool: u32, line: u64) -> BadUsage {
         let (program, library) = (self.program.display(), self.setup.name());
-        BadUsage(match tool {
-            0 => format!(
-                "{program}: line {line}: the tool moves before any is called; --tool-number picks one from {library}"
-            ),
-            _ => format!(
-                "{program}: line {line}: tool {tool} is not in {library}; add it there, or give --tool {tool}=C"
-            ),
-        })
+        let fault = match (tool, self.setup.tools.is_some()) {
+            (0, true) => format!("the tool moves before any is called; --tool-number picks one from {library}"),
+            (_, true) => format!("tool {tool} is not in {library}; add it there, or give --tool {tool}=C"),
+            (0, false) => "the tool moves, but the program has neither called one nor stated its cutter; give --cutter, such as --cutter flat:6".into(),
+            (_, false) => format!("tool {tool} has no cutter; give --tool {tool}=C, or --cutter C for all tools that have none, with C such as ball:6 or flat:10"),
+        };
+        BadUsage(format!("{program}: line {line}: {fault}"))
     }
+}
+
+/// Sizes that are stated in inches, or rounded in a comment, differ a little from a library's.
+fn is_alike(one: Cutter, other: Cutter) -> bool {
+    const ROUNDING: f64 = 0.005;
+    (one.radius() - other.radius()).abs() <= ROUNDING
+        && (one.corner_radius() - other.corner_radius()).abs() <= ROUNDING
 }

@@ -1,6 +1,7 @@
 //! `zmill simulate`
 
 mod library;
+mod placing;
 mod program;
 mod report;
 
@@ -15,7 +16,6 @@ use super::names::file_name;
 use super::options::{GridOptions, ModelOptions, content_of, describe};
 use super::setup::{Blank, SetupOptions, blank};
 use super::{BadUsage, Session, Summary, values};
-use crate::clearance::MESH_SHARE;
 use crate::formats::atomic::{Staged, replace_all};
 use crate::formats::maps::MapFile;
 use crate::geometry::Bounds;
@@ -75,6 +75,10 @@ pub(super) struct Arguments {
     /// sets it with G10 [default: machine coordinates]
     #[arg(long, value_name = "G", value_parser = work_offset)]
     zero: Option<u32>,
+    /// Where the program's zero lies on the model and the fixtures. The stock and all results are in the
+    /// program's frame [default: what a program of `zmill mill` states, else the model's own zero]
+    #[arg(long, value_name = "X,Y,Z", value_parser = placing::origin)]
+    origin: Option<[f64; 3]>,
     #[command(flatten)]
     control: ControlOptions,
     /// Write the 3D view also for a plain run that finds no fault
@@ -117,12 +121,7 @@ fn work_offset(text: &str) -> Result<u32, String> {
 
 pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Summary> {
     let (monitor, tolerance) = (session.monitor(), arguments.reading.tolerance);
-    if arguments.model.is_none()
-        && arguments.setup.fixture.is_empty()
-        && arguments.reading.moves_model()
-    {
-        bail!(BadUsage("--units, --scale and --up apply to --model and --fixture; a program states its own unit with G20 or G21".into()));
-    }
+    arguments.check_placing()?;
     let mut tools = arguments.tools()?;
     let shop = arguments.setup.library()?;
     let program = arguments.read_program(&arguments.cutters(&tools, shop.as_ref())?, session)?;
@@ -134,6 +133,16 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
             session,
         ));
     }
+    let usual = SimulationOptions {
+        cutter: arguments.cutter,
+        tools,
+        library,
+        ..SimulationOptions::default()
+    };
+    if let Err(SimulationError::NoCutter { tool, line }) = program.check_cutters(&usual) {
+        bail!(arguments.lacks(tool, line));
+    }
+    arguments.note_other_cutters(&program, &usual, session);
     let inputs = arguments.inputs();
     let stage = |name| Staged::create(&arguments.output.join(name), &inputs);
     let (map_file, picture_file) = (
@@ -141,25 +150,13 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
         stage("simulation.png")?,
     );
 
-    let reading = ModelOptions {
-        tolerance: MESH_SHARE * tolerance,
-        ..arguments.reading.clone()
-    };
-    let model = (arguments.model.as_ref()).map(|path| reading.load(path, session));
-    let tessellation = model.transpose()?.map(|loaded| loaded.tessellation);
-    let (fixtures, usual) = (
-        arguments.setup.fixtures(&reading, session)?,
-        SimulationOptions::default(),
-    );
+    let (tessellation, fixtures) = arguments.placed_models(&program, session)?;
     let options = SimulationOptions {
-        cutter: arguments.cutter,
-        tools,
         model: tessellation
             .as_ref()
             .map(|tessellation| tessellation.mesh()),
         leave: arguments.leave,
         tolerance,
-        library,
         fixtures: fixtures.iter().map(Tessellation::mesh).collect(),
         acceleration: arguments.acceleration.unwrap_or(usual.acceleration),
         rapid_feed: arguments.rapid_feed.unwrap_or(usual.rapid_feed),
@@ -192,13 +189,6 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
         )
     }) {
         Err(SimulationError::Map(error)) => bail!(map_file.named(error)),
-        Err(SimulationError::NoCutter { tool, line }) if shop.is_some() => {
-            bail!(arguments.lacks(tool, line))
-        }
-        Err(error @ SimulationError::NoCutter { tool, .. }) => bail!(BadUsage(format!(
-            "{}: {error}; give --tool {tool}=C, or --cutter for all tools that have none",
-            arguments.program.display()
-        ))),
         Err(error @ SimulationError::Leave { .. }) => bail!(BadUsage(format!("--leave: {error}"))),
         result => result?,
     };
@@ -207,7 +197,12 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
     let [faults, doubts] = arguments.remark_on(&simulation, sure_height, &options, session);
 
     let stage = monitor.stage("write", 1);
-    let picture = simulation_picture(&simulation, &file_name(&arguments.program), tolerance);
+    let picture = simulation_picture(
+        &simulation,
+        &file_name(&arguments.program),
+        tolerance,
+        arguments.leave,
+    );
     picture_file.write(|out| out.write_all(&picture))?;
     let (mut files, page) = (
         vec![map_file.into_staged(), picture_file],

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::cli::Session;
 use crate::cli::findings::corners;
-use crate::cli::{Session, values};
 use crate::formats::program::Setting;
 use crate::geometry::Bounds;
 use crate::{Control, Cutter, Program, ProgramOptions};
@@ -12,7 +14,7 @@ use crate::{Control, Cutter, Program, ProgramOptions};
 #[derive(Debug, clap::Args)]
 pub(super) struct ControlOptions {
     /// The control that the program is for, where its content does not tell or controls differ
-    #[arg(long, value_name = "NAME", value_parser = values::one_of::<Control>(&Control::ALL))]
+    #[arg(long, visible_alias = "post", value_name = "NAME", value_parser = control())]
     control: Option<Control>,
     /// The program is in inches, unless it states its unit
     #[arg(long)]
@@ -24,6 +26,13 @@ pub(super) struct ControlOptions {
     /// Siemens program states
     #[arg(long, conflicts_with = "compensate")]
     wear: bool,
+}
+
+/// Takes the name of every post too. Grbl reads a program as LinuxCNC does.
+fn control() -> impl TypedValueParser<Value = Control> {
+    let names = Control::ALL.map(|control| &*control.to_string().leak());
+    PossibleValuesParser::new(names.into_iter().chain(["grbl"]))
+        .map(|name| name.parse().unwrap_or(Control::LinuxCnc))
 }
 
 impl ControlOptions {

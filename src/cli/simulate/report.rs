@@ -27,8 +27,15 @@ impl Arguments {
             Finding::RapidsCut => words(finding) + ", if it is as high as guessed",
             _ => words(finding),
         };
+        let fault = |finding: &Finding| match finding {
+            Finding::RapidsCut if sure_height.is_some() => {
+                words(finding)
+                    + "; the stock is a guess, so if an earlier operation has cut there, give what it left as --stock"
+            }
+            _ => words(finding),
+        };
         let (faults, doubts) = (
-            Vec::from_iter(verdict.faults.iter().map(words)),
+            Vec::from_iter(verdict.faults.iter().map(fault)),
             Vec::from_iter(verdict.doubts.iter().map(doubt)),
         );
         faults.iter().for_each(|text| session.warn(text));

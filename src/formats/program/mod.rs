@@ -9,6 +9,7 @@ mod cursor;
 mod dialect;
 mod expression;
 mod gcode;
+mod heading;
 mod heidenhain;
 mod kept;
 mod line;
@@ -39,6 +40,7 @@ use crate::monitor::{Cancelled, Monitor};
 use crate::stock::Stock;
 use crate::tool::{Cutter, Move};
 use crate::verify::{Simulation, SimulationError, SimulationOptions, Simulator};
+pub(crate) use heading::Heading;
 use kept::KeptMoves;
 pub(crate) use notes::Setting;
 use notes::Topic;
@@ -215,6 +217,23 @@ impl Program {
         self.record.stock
     }
 
+    pub(crate) fn heading(&self) -> Heading {
+        Heading::of(&self.text)
+    }
+
+    /// Names the first tool to move that has no cutter.
+    pub(crate) fn check_cutters(&self, options: &SimulationOptions) -> Result<(), SimulationError> {
+        let shapeless =
+            (self.survey.tools.iter()).filter(|(tool, _)| options.cutter_of(**tool).is_none());
+        match shapeless.min_by_key(|(_, line)| **line) {
+            Some((&tool, &line)) => Err(SimulationError::NoCutter {
+                tool,
+                line: line.into(),
+            }),
+            None => Ok(()),
+        }
+    }
+
     /// The height below which the tool surely is at work: that of its highest pass.
     pub(crate) fn working_height(&self) -> f64 {
         self.survey.highest_pass.max(self.survey.feeds.min.z)
@@ -240,12 +259,7 @@ impl Program {
         options: &SimulationOptions,
         monitor: &Monitor,
     ) -> Result<Simulation, SimulationError> {
-        let shapeless =
-            (self.survey.tools.iter()).filter(|(tool, _)| options.cutter_of(**tool).is_none());
-        if let Some((&tool, &line)) = shapeless.min_by_key(|(_, line)| **line) {
-            let line = line.into();
-            return Err(SimulationError::NoCutter { tool, line });
-        }
+        self.check_cutters(options)?;
         let mut simulator =
             Simulator::new(stock, options, self.record.totals.moves as usize, monitor)?;
         match &self.moves {
