@@ -179,7 +179,14 @@ impl ModelOptions {
         name: &Path,
         session: &Session,
     ) -> anyhow::Result<ModelFile> {
-        let file = read_model_bytes(bytes, name, &self.into(), session.monitor())?;
+        let file = read_model_bytes(bytes, name, &self.into(), session.monitor());
+        if file.is_err() && is_named_as_program(name) && content_of(name) == Content::Other {
+            bail!(
+                "{}: this is not a model, and its name is that of a program; `zmill simulate` reads those",
+                name.display()
+            );
+        }
+        let file = file?;
         if file.units.source == UnitSource::Assumed {
             session.note("the file states no unit, so it is read as mm; --units gives another");
         }
@@ -196,6 +203,14 @@ impl ModelOptions {
         file.notes.iter().for_each(|note| session.note(note));
         Ok(file)
     }
+}
+
+fn is_named_as_program(path: &Path) -> bool {
+    const EXTENSIONS: [&str; 8] = ["nc", "ngc", "tap", "gcode", "h", "mpf", "apt", "cls"];
+    let extension = path.extension().unwrap_or_default();
+    EXTENSIONS
+        .iter()
+        .any(|it| extension.eq_ignore_ascii_case(it))
 }
 
 /// Refuses an `-o` that would replace a model, other than one in the format that is written.

@@ -2,6 +2,7 @@
 
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -36,6 +37,8 @@ struct Messages {
     notes: Vec<String>,
     warnings: Vec<String>,
     has_failed: bool,
+    /// What each note starts with, while they are about a file other than the command's own.
+    subject: String,
 }
 
 /// What a command talks to the user through.
@@ -108,11 +111,22 @@ impl Session {
 
     /// A hint, an assumption, or a repair that worked. Leaves the exit status alone.
     pub(super) fn note(&self, text: impl Into<String>) {
-        let text = text.into();
+        let (mut text, subject) = (text.into(), self.messages().subject.clone());
+        if !text.starts_with(&subject) {
+            text.insert_str(0, &subject);
+        }
         if !self.options.quiet {
             self.say("note", &text);
         }
         self.messages().notes.push(text);
+    }
+
+    /// Does `work`, whose notes name `file` lest they be taken to be about the model.
+    pub(super) fn about<T>(&self, file: &Path, work: impl FnOnce() -> T) -> T {
+        self.messages().subject = format!("{}: ", file.display());
+        let result = work();
+        self.messages().subject.clear();
+        result
     }
 
     /// Something that the user must look at. Makes the exit status 3.

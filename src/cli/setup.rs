@@ -118,7 +118,9 @@ impl SetupOptions {
         session: &Session,
     ) -> anyhow::Result<Vec<Tessellation>> {
         let load = |path: &PathBuf| {
-            let fixture = reading.load(path, session)?.tessellation;
+            let fixture = session
+                .about(path, || reading.load(path, session))?
+                .tessellation;
             if !fixture.skipped().is_empty() {
                 bail!(
                     "{}: faces of this fixture were skipped, and a tool could go through them; export it again",

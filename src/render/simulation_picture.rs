@@ -34,7 +34,7 @@ pub(crate) fn simulation_picture(
         ));
     }
     let subtitle = format!(
-        "The stock after the program, seen from +z. Grid {} mm. {}",
+        "What is left, seen from +z. Grid {} mm. {}",
         decimal(simulation.stock.grid().interval()),
         meaning_of_grey(comparison.map(|_| tolerance), leave)
     );
@@ -78,7 +78,7 @@ fn meaning_of_grey(tolerance: Option<f64>, leave: f64) -> String {
             format!("Grey is within {within} mm of the model, or off it.")
         }
         Some(within) => format!(
-            "Grey is within {within} mm of the leave of {} mm, or off the model.",
+            "Grey is within {within} mm of the {} mm leave, or off the model.",
             decimal(leave)
         ),
     }
@@ -126,7 +126,7 @@ mod tests {
     fn grey_is_measured_from_the_leave() {
         assert_eq!(
             meaning_of_grey(Some(0.01), 0.3),
-            "Grey is within 0.01 mm of the leave of 0.3 mm, or off the model."
+            "Grey is within 0.01 mm of the 0.3 mm leave, or off the model."
         );
         assert_eq!(meaning_of_grey(None, 0.0), "Lower is darker.");
     }

@@ -166,3 +166,16 @@ fn a_program_never_names_a_tool_that_its_path_is_not_for() {
             .contains("made for")
     );
 }
+
+#[test]
+fn a_note_on_a_clamp_names_its_file() {
+    let folder = shop();
+    folder.write("clamp.stl", box_stl([8.0, 8.0, 10.0]));
+    folder.write("a.nc", "G0 X30 Y20 Z25\nG1 Z19 F500\nM2\n");
+    let said = folder.json(&format!("{PROOF} --cutter ball:6 --fixture clamp.stl"));
+    let notes = said["notes"].to_string();
+    assert!(
+        notes.contains("\"clamp.stl: the file states no unit"),
+        "{notes}"
+    );
+}

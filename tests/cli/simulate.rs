@@ -334,3 +334,8 @@ fn a_missing_cutter_is_told_before_any_stock_is_guessed() {
         "{said}"
     );
 }
+
+#[test]
+fn a_program_that_is_given_as_a_model_is_sent_here() {
+    folder_with_job("").refuses("info job.nc", 1, &["job.nc", "`zmill simulate`"]);
+}
