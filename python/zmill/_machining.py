@@ -144,6 +144,11 @@ def inputs(keep: Path | None = None) -> Iterator[Inputs]:
         yield Inputs(Path(scratch), keep)
 
 
+def negated(options: Mapping[str, Any]) -> dict[str, Any]:
+    """A switch that may be on by default needs its own flag to turn it off."""
+    return {**options, **{f"no_{key}": True for key in ("arcs", "cap_holes") if options.get(key) is False}}
+
+
 def program(
     name: str,
     model: Model | PathLike,
@@ -154,7 +159,6 @@ def program(
 ) -> Program | None:
     options = dict(options)
     threads, output = options.pop("threads", None), Path(options.pop("output")).absolute()
-    options.update({f"no_{key}": True for key in ("arcs", "cap_holes") if options.get(key) is False})
     with inputs() as given:
         file, words = given.model(model)
         words = [
@@ -162,7 +166,7 @@ def program(
             *given.tool(tool),
             *given.stock(stock),
             *given.fixtures(fixtures, model),
-            *flags({"output": output, **options}),
+            *flags({"output": output, **negated(options)}),
         ]
         report = command(name, file, words, threads)
     return Program(output, report["minutes"], report) if report["output"] else None
@@ -173,7 +177,7 @@ def rough(
     tool: Tool | str,
     output: PathLike,
     *,
-    stock: Stock,
+    stock: Stock | None = None,
     leave: float = 0.3,
     stepover: float | None = None,
     stepdown: float | None = None,
@@ -183,7 +187,8 @@ def rough(
 ) -> Program | None:
     """Writes and proves an adaptive roughing program. Gives None if there is nothing to cut.
 
-    `tool` is a `Tool` or a bare cutter. `options` are the others of ``zmill rough --help``, such as ``ramp_angle=2``.
+    `tool` is a `Tool` or a bare cutter. By default the stock is the model's box, 1 mm higher. `options` are the others
+    of ``zmill rough --help``, such as ``ramp_angle=2``.
     """
     own = {"output": output, "leave": leave, "stepover": stepover, "stepdown": stepdown, "post": post}
     return program("rough", model, tool, stock, fixtures, own | options)
@@ -289,7 +294,7 @@ def mill(
             *given.tools(tools),
             *given.stock(stock),
             *given.fixtures(fixtures, model),
-            *flags(own | options),
+            *flags(own | negated(options)),
         ]
         report = command("mill", file, words, threads)
     return Job(

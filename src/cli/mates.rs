@@ -105,7 +105,7 @@ fn stage_files(folder: &Path, input: &Path) -> Result<[Staged; 3], WriteError> {
 fn remark(assembly: &Assembly, session: &Session) {
     if assembly.parts.len() < 2 {
         return session.note(
-            "the file holds a single part, so there is nothing to mate; export the whole \
+            "the file holds a single part or loose faces, so there is nothing to mate; export the whole \
              assembly as one STEP file",
         );
     }

@@ -54,6 +54,7 @@ impl Key {
             table.stock.grid(),
             options.leave,
             options.tolerance,
+            options.arcs,
         );
         hash.update(format!("{rest:?}").as_bytes());
         Self(hash.digest128())

@@ -17,7 +17,7 @@ use crate::model::Entity;
 use crate::tool::ToolLibrary;
 
 const VERSION: u32 = 1;
-const KEYS: [&str; 19] = [
+const KEYS: [&str; 20] = [
     "version",
     "model",
     "units",
@@ -33,6 +33,7 @@ const KEYS: [&str; 19] = [
     "tolerance",
     "post",
     "program_number",
+    "arcs",
     "coolant",
     "allow_skipped",
     "operation",
@@ -67,6 +68,7 @@ pub(crate) struct JobFile {
     pub leave: f64,
     pub post: Post,
     pub program_number: u16,
+    pub arcs: bool,
     pub coolant: bool,
     pub allow_skipped: bool,
     pub operations: Option<Vec<Operation>>,
@@ -143,6 +145,7 @@ impl JobFile {
             Some(format!("{tolerance:?}")),
             Some(word(&self.post)),
             (self.program_number != 1).then(|| self.program_number.to_string()),
+            (!self.arcs).then(|| "false".into()),
             Some(self.coolant.to_string()),
             self.allow_skipped.then(|| "true".into()),
         ];
@@ -375,6 +378,7 @@ impl Table<'_> {
             program_number: self
                 .whole("program_number", PostOptions::MOST_PROGRAM.into())?
                 .unwrap_or(1) as u16,
+            arcs: self.switch("arcs")?.unwrap_or(usual.arcs),
             coolant: self.switch("coolant")?.unwrap_or_default(),
             allow_skipped: self.switch("allow_skipped")?.unwrap_or_default(),
             operations: operations

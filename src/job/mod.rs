@@ -162,7 +162,7 @@ fn block_of(stock: Option<Billet>, model: &Mesh) -> Result<Bounds, MillError> {
     }
 }
 
-fn box_round(grid: Grid, [bottom, top]: [f64; 2]) -> Bounds {
+pub(crate) fn box_round(grid: Grid, [bottom, top]: [f64; 2]) -> Bounds {
     let ([x0, y0], [x1, y1]) = (
         grid.origin(),
         grid.position([grid.columns(), grid.rows()].map(|count| (count - 1) as f64)),

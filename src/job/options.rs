@@ -55,7 +55,7 @@ impl Origin {
         Self::BackRight,
     ];
 
-    pub(super) fn on(self, block: &Bounds) -> Point {
+    pub(crate) fn on(self, block: &Bounds) -> Point {
         let (Bounds { min, max }, middle) = (block, block.centre());
         let [x, y] = match self {
             Self::Model => return Point::origin(),
@@ -108,6 +108,8 @@ pub struct MillOptions<'a> {
     pub tolerance: f64,
     /// The control.
     pub post: Post,
+    /// Whether arcs and helices stand for the moves that follow one. By default they do.
+    pub arcs: bool,
     /// The name, the remarks, the coolant and the first number of the programs. Its tool number is not
     /// used, and its speed and feed only for a tool that has none.
     pub program: PostOptions,
@@ -130,6 +132,7 @@ impl Default for MillOptions<'_> {
             leave: 0.0,
             tolerance: 0.01,
             post: Post::default(),
+            arcs: true,
             program: PostOptions::default(),
             operations: None,
             cache: None,
@@ -157,6 +160,7 @@ impl MillOptions<'_> {
             leave: self.leave + operation.leave,
             tolerance: self.tolerance,
             allow_skipped: self.allow_skipped,
+            arcs: self.arcs,
             ..RoughOptions::default()
         }
     }
@@ -177,6 +181,7 @@ impl MillOptions<'_> {
             leave: self.leave + operation.leave,
             tolerance: self.tolerance,
             allow_skipped: self.allow_skipped,
+            arcs: (!self.arcs).then_some(false),
             // The walls of holes are a part of the job, and those that are drilled get no passes.
             cap_holes: Some(false),
             ..FinishOptions::default()

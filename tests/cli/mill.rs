@@ -379,11 +379,55 @@ fn a_job_with_its_zero_on_the_stock_is_proved_against_the_model_on_every_post() 
         let line = format!("{proof} {program} --origin 10,8,5.5");
         let gouge = folder.json_with_status(&line, 3)["gouge"].as_f64().unwrap();
         assert!((gouge - 0.5).abs() < 0.01, "{gouge}");
-        let line = format!("simulate {program} --stock job/stock.zmap -o other");
-        folder.refuses(
-            &line,
-            0,
-            &["job/stock.zmap is taken in the program's frame"],
+        // Both maps are of the finished die, the first in the model's frame.
+        folder.run(&format!("{proof} {program}"), 0);
+        for stock in ["job", "proof"] {
+            let again = folder.json(&format!(
+                "simulate {program} --stock {stock}/stock.zmap --model die.stl -o other"
+            ));
+            assert!(
+                again["removed_volume"].as_f64() < Some(0.1) && again["rest"].as_f64() < Some(0.01),
+                "{again}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_map_whose_frame_cannot_be_told_is_refused_until_its_frame_is_given() {
+    let folder = shop();
+    folder.write("die.stl", box_stl([20.0, 16.0, 5.0]));
+    let heading = "(ZMILL - DIE)\n(NOTE - ZERO IN THE MODEL X 0 Y 0 Z 2)\n";
+    folder.write(
+        "cut.nc",
+        format!("{heading}G21 G90\nG0 X10 Y8 Z9\nG1 Z2 F100\nM2\n"),
+    );
+    folder.run("map die.stl --grid 0.1 -o die.zmap", 0);
+    let line = "simulate cut.nc --cutter flat:4 --stock die.zmap -o out";
+    folder.refuses(line, 2, &["die.zmap", "--stock-frame model"]);
+    for (frame, depth) in [("program", 3.0), ("model", 1.0)] {
+        let removed = folder.json(&format!("{line} --stock-frame {frame}"))["removed_volume"]
+            .as_f64()
+            .unwrap();
+        assert!(
+            (removed / (4.0 * std::f64::consts::PI * depth) - 1.0).abs() < 0.02,
+            "{removed}"
         );
     }
+}
+
+#[test]
+fn a_job_without_arcs_has_none_until_they_are_asked_for() {
+    let folder = shop();
+    folder.write("die.stl", box_stl([20.0, 16.0, 5.0]));
+    let has_arcs = |line: &str| {
+        folder.run(line, 0);
+        let program = String::from_utf8(folder.read("job/job.nc")).unwrap();
+        program
+            .split_whitespace()
+            .any(|word| ["G2", "G3"].contains(&word))
+    };
+    assert!(!has_arcs(&format!("mill die.stl {QUICK} --no-arcs -o job")));
+    assert!(!has_arcs("mill job"));
+    assert!(has_arcs("mill job --arcs"));
 }

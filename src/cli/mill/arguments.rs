@@ -35,6 +35,12 @@ pub(crate) struct MillArguments {
     /// The number of the whole job on a Fanuc or a Heidenhain; its operations get the next ones [default: 1]
     #[arg(long, value_name = "N", value_parser = values::up_to(PostOptions::MOST_PROGRAM))]
     program_number: Option<u16>,
+    /// Write arcs and helices where the path follows one [default]
+    #[arg(long, overrides_with = "no_arcs")]
+    arcs: bool,
+    /// Write straight moves only
+    #[arg(long)]
+    no_arcs: bool,
     /// Turn flood coolant on
     #[arg(long)]
     coolant: bool,
@@ -63,6 +69,7 @@ impl MillArguments {
             leave: usual.leave,
             post: usual.post,
             program_number: usual.program.program_number,
+            arcs: usual.arcs,
             coolant: false,
             allow_skipped: false,
             operations: None,
@@ -84,6 +91,7 @@ impl MillArguments {
             leave: self.leave.unwrap_or(job.leave),
             post: self.post.unwrap_or(job.post),
             program_number: self.program_number.unwrap_or(job.program_number),
+            arcs: (self.arcs || job.arcs) && !self.no_arcs,
             coolant: self.coolant || job.coolant,
             allow_skipped: self.allow_skipped || job.allow_skipped,
             ..job

@@ -26,6 +26,7 @@ use crate::{
     ZMap, mill,
 };
 use folder::{JobFolder, program_name};
+pub(super) use report::zero_of;
 
 /// Take a die from the block to the finished surface: programs, their proof and a set-up sheet
 #[derive(Debug, clap::Args)]
@@ -179,6 +180,7 @@ fn options_of<'a>(job: &JobFile, output: &Path) -> MillOptions<'a> {
         leave: job.leave,
         tolerance: job.reading.tolerance,
         post: job.post,
+        arcs: job.arcs,
         program: PostOptions {
             name: file_name(&job.model),
             remarks: [vec![zero], placing(&(&job.reading).into())].concat(),

@@ -22,7 +22,7 @@ const MOST_TOO_TIGHT: f64 = 0.25;
 /// Fewer square millimetres than this are not worth a word.
 const LEAST_AREA: f64 = 1.0;
 
-pub(super) fn zero_of(origin: Origin) -> &'static str {
+pub(crate) fn zero_of(origin: Origin) -> &'static str {
     match origin {
         Origin::Model => "that of the model",
         Origin::Centre => "the centre of the stock top",

@@ -75,10 +75,14 @@ pub(super) struct Arguments {
     /// sets it with G10 [default: machine coordinates]
     #[arg(long, value_name = "G", value_parser = work_offset)]
     zero: Option<u32>,
-    /// Where the program's zero lies on the model and the fixtures. The stock and all results are in the
+    /// Where the program's zero lies on the model and the fixtures. A block and all results are in the
     /// program's frame [default: what a program of `zmill mill` states, else the model's own zero]
     #[arg(long, value_name = "X,Y,Z", value_parser = placing::origin)]
     origin: Option<[f64; 3]>,
+    /// The frame of a --stock map, if the program's zero is not the model's [default: for a program of
+    /// `zmill mill`, the one in which it fits; else the program's]
+    #[arg(long, value_name = "FRAME")]
+    stock_frame: Option<placing::StockFrame>,
     #[command(flatten)]
     control: ControlOptions,
     /// Write the 3D view also for a plain run that finds no fault
@@ -166,7 +170,8 @@ pub(super) fn run(arguments: &Arguments, session: &Session) -> anyhow::Result<Su
     let mut is_guessed = false;
     let (stock, block) = match &arguments.stock {
         Some(Blank::Map(path)) => {
-            earlier = arguments.open_stock(path)?;
+            earlier =
+                arguments.placed_stock(arguments.open_stock(path)?, path, &program, session)?;
             (Stock::Map(&earlier), None)
         }
         Some(Blank::Block(block)) => (arguments.lay_grid(block)?, Some(*block)),

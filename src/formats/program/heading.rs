@@ -40,6 +40,17 @@ impl Heading {
         Some([number(x)?, number(y)?, number(z)?])
     }
 
+    /// Whether a note ends with these words. A comment has lost their punctuation.
+    pub(crate) fn mentions(&self, words: &str) -> bool {
+        let letters = |text: &str| {
+            text.to_lowercase()
+                .replace(|sign: char| !sign.is_alphanumeric(), "")
+        };
+        self.0
+            .iter()
+            .any(|note| letters(note).ends_with(&letters(words)))
+    }
+
     /// The notes on how the model was read, scaled and turned.
     pub(crate) fn placing(&self) -> Vec<String> {
         let notes = self.0.iter().filter(|note| note.starts_with("model "));
