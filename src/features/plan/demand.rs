@@ -145,22 +145,36 @@ impl Planner<'_> {
 
     /// The shape that a cutter must have, if the feature takes its own from it.
     fn form(&self, index: usize, demand: &Demand, approach: Vector) -> Form<&'static str> {
-        let flank = |index: usize| flank_angle(self.room.volumes[index].as_ref()?, approach);
-        // A mitre or a rounded corner in a loop of chamfers has the angle of those beside it.
-        let beside = || {
-            let others = self.order.relations[index].iter().map(|&(_, other)| other);
-            others
-                .filter(|&other| self.part.features[other].kind == Some(Kind::Chamfer))
-                .find_map(flank)
-        };
+        let flank = || flank_angle(self.room.volumes[index].as_ref()?, approach);
         let angle = match (demand.subject, demand.profile) {
-            (Subject::Chamfer, _) => flank(index).or_else(beside).map(|flank| 2.0 * flank),
-            (Subject::ThroughSlot, Some(Profile::Vee)) => flank(index).map(|flank| 2.0 * flank),
-            (_, Some(Profile::Dovetail)) => flank(index).map(|flank| 90.0 - flank),
+            (Subject::Chamfer, _) => self.chamfer_flank(index, approach).map(|flank| 2.0 * flank),
+            (Subject::ThroughSlot, Some(Profile::Vee)) => flank().map(|flank| 2.0 * flank),
+            (_, Some(Profile::Dovetail)) => flank().map(|flank| 90.0 - flank),
             (Subject::Fillet, _) => None,
             _ => return Form::Plain,
         };
         angle.map_or(Form::Unknown, Form::Angle)
+    }
+
+    /// A corner of a loop of chamfers is cut in passing, so it takes the angle of the edge beside it.
+    fn chamfer_flank(&self, index: usize, approach: Vector) -> Option<f64> {
+        /// A chamfer that is no more than so many times as long as it is high is a corner.
+        const LONGEST_CORNER: f64 = 4.0;
+        let measured = |index: usize| {
+            let volume = self.room.volumes[index].as_ref()?;
+            let slenderness = length_in_stock(self.part, volume) / volume.extent(approach);
+            Some((slenderness, flank_angle(volume, approach)?))
+        };
+        let own = measured(index);
+        let is_corner = own.is_none_or(|(slenderness, _)| slenderness <= LONGEST_CORNER);
+        let beside = self.order.relations[index].iter().map(|&(_, other)| other);
+        let beside = beside
+            .filter(|&other| is_corner && self.part.features[other].kind == Some(Kind::Chamfer));
+        let longest = beside
+            .filter_map(measured)
+            .chain(own)
+            .max_by(|a, b| a.0.total_cmp(&b.0));
+        longest.map(|(_, flank)| flank)
     }
 
     /// A boss is cut by what fits round it, in the pocket that it stands in.
@@ -260,6 +274,20 @@ fn flank_angle(volume: &Volume, approach: Vector) -> Option<f64> {
     });
     let flanks = Interval::of(angles.filter(|angle| (SQUARE..90.0 - SQUARE).contains(angle)));
     (!flanks.is_empty() && flanks.width() < SAME_ANGLE).then_some(flanks.low)
+}
+
+/// How much of the middle line of a sweep lies in the stock, in millimetres.
+fn length_in_stock(part: &Part, volume: &Volume) -> f64 {
+    let (from, along) = (
+        volume.mouth() - Point::from(part.stock.corner),
+        volume.direction * volume.depth,
+    );
+    let clipped = |shares: Interval, axis: usize| {
+        shares
+            .where_positive(from[axis], along[axis])
+            .where_positive(part.stock.size[axis] - from[axis], -along[axis])
+    };
+    (0..3).fold(Interval::UNIT, clipped).width().max(0.0) * volume.depth
 }
 
 /// A tapered hole is drilled at its narrow end, and a turned feature has its island's diameter.

@@ -74,6 +74,20 @@ fn a_loop_of_chamfers_is_one_operation() {
 }
 
 #[test]
+fn the_facet_where_three_chamfers_meet_belongs_to_their_loop() {
+    let corner = json!({"plane": {"origin": [50, -50, 0], "normal": [1, -1, 0], "u": [1, 1, 0]},
+        "outline": {"path": [[0, 38], [std::f64::consts::SQRT_2, 40], [0, 40]]}, "depth": 100});
+    let (part, plan) = recognised(&[
+        shaped("front", &[[0, 40], [0, 39], [1, 40]], 60),
+        shaped("left", &[[0, 40], [0, 39], [1, 40]], 100),
+        shaped("top", &[[0, 0], [1, 0], [0, 1]], 40),
+        corner,
+    ]);
+    assert_eq!(part.features.len(), 4);
+    assert_eq!(steps(&plan), ["mill: end mill 32", "mill: chamfer cutter"]);
+}
+
+#[test]
 fn a_large_cutter_clears_a_pocket_and_a_small_one_does_the_corners() {
     let pocket = |depth| {
         with(
