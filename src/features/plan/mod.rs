@@ -175,6 +175,7 @@ fn set_ups<'a>(
     visits: impl Iterator<Item = (Vector, &'a [usize])>,
 ) -> Vec<SetUp> {
     let (mut soft, mut hard) = (Vec::new(), Vec::new());
+    let chamfers_can_wait = !is_any_chamfer_awaited(planner.part, planner.order);
     for (approach, tasks) in visits {
         let mut staged = planner.operations(tasks, approach);
         // A bar leaves the lathe once, for whatever is milled or drilled off its axis.
@@ -183,7 +184,14 @@ fn set_ups<'a>(
             planner.part.stock.round.is_some() && machine != planner.shop.rules.lathe.as_ref()
         };
         staged.order_by_key(|(stage, operation)| {
-            (*stage == Stage::Last, is_off_lathe(operation), *stage)
+            // A chamfer takes off the burr that the other cuts of its stage raise.
+            let waits = chamfers_can_wait && operation.cut == Subject::Chamfer;
+            (
+                *stage == Stage::Last,
+                is_off_lathe(operation),
+                *stage,
+                waits,
+            )
         });
         let is_soft =
             |(stage, _): &(Stage, _)| *stage < Stage::Last || !planner.hardness.is_hardened;
@@ -207,6 +215,13 @@ fn set_ups<'a>(
         )
     };
     used.zip(1..).map(set_up).collect()
+}
+
+/// Whether a feature of another kind must follow a chamfer, as a hole that opens in one does.
+fn is_any_chamfer_awaited(part: &Part, order: &Order) -> bool {
+    let is_chamfer = |&index: &usize| part.features[index].kind == Some(Kind::Chamfer);
+    (0..part.features.len())
+        .any(|index| !is_chamfer(&index) && order.strict[index].iter().any(is_chamfer))
 }
 
 /// Adds each feature that comes with its host to the host's last operation on its kind of edge,

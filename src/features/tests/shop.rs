@@ -88,6 +88,31 @@ fn the_facet_where_three_chamfers_meet_belongs_to_their_loop() {
 }
 
 #[test]
+fn a_chamfer_waits_until_the_corners_are_finished() {
+    let pocket = with(
+        cut([30, 20, 70, 44], 10),
+        json!({"secondary": [{"kind": "fillet", "radius": 1, "at": "corners"}]}),
+    );
+    let chamfer = with(
+        shaped("left", &[[0, 40], [0, 38], [2, 40]], 100),
+        json!({"id": "edge", "kind": "chamfer"}),
+    );
+    let planned = |features: &[Value]| steps(&planned_with(json!({}), features, &Shop::default()));
+    let [rough, corners, edge] = [
+        "rough: end mill 20",
+        "finish corners: end mill 2",
+        "mill: chamfer cutter",
+    ];
+    let after_it = with(pocket.clone(), json!({"precedence": {"loose": ["edge"]}}));
+    assert_eq!(
+        planned(&[chamfer.clone(), after_it]),
+        [rough, corners, edge]
+    );
+    let strictly = with(pocket, json!({"precedence": {"strict": ["edge"]}}));
+    assert_eq!(planned(&[chamfer, strictly]), [edge, rough, corners]);
+}
+
+#[test]
 fn a_large_cutter_clears_a_pocket_and_a_small_one_does_the_corners() {
     let pocket = |depth| {
         with(
