@@ -60,7 +60,7 @@ pub(super) const TOLERANCE_HELP: &str =
 /// An S word has five digits.
 const MOST_SPINDLE: u32 = 99_999;
 
-fn feed(text: &str) -> Result<f64, String> {
+pub(super) fn feed(text: &str) -> Result<f64, String> {
     let (feed, feeds) = (values::number(text)?, PostOptions::FEEDS);
     (feeds.contains(&feed).then_some(feed))
         .ok_or_else(|| format!("give from {} to {} mm a minute", feeds.start(), feeds.end()))

@@ -17,7 +17,7 @@ use crate::model::Entity;
 use crate::tool::ToolLibrary;
 
 const VERSION: u32 = 1;
-const KEYS: [&str; 20] = [
+const KEYS: [&str; 21] = [
     "version",
     "model",
     "units",
@@ -33,6 +33,7 @@ const KEYS: [&str; 20] = [
     "tolerance",
     "post",
     "program_number",
+    "rapid_feed",
     "arcs",
     "coolant",
     "allow_skipped",
@@ -68,6 +69,7 @@ pub(crate) struct JobFile {
     pub leave: f64,
     pub post: Post,
     pub program_number: u16,
+    pub rapid_feed: f64,
     pub arcs: bool,
     pub coolant: bool,
     pub allow_skipped: bool,
@@ -145,6 +147,8 @@ impl JobFile {
             Some(format!("{tolerance:?}")),
             Some(word(&self.post)),
             (self.program_number != 1).then(|| self.program_number.to_string()),
+            (self.rapid_feed != PostOptions::default().rapid_feed)
+                .then(|| format!("{:?}", self.rapid_feed)),
             (!self.arcs).then(|| "false".into()),
             Some(self.coolant.to_string()),
             self.allow_skipped.then(|| "true".into()),
@@ -250,6 +254,18 @@ impl Table<'_> {
                 value,
                 format!("{key} is {number}"),
                 "Give a finite number above zero",
+            )),
+        })
+    }
+
+    fn feed(&self, key: &str) -> Result<Option<f64>, Fault> {
+        let (least, most) = PostOptions::FEEDS.into_inner();
+        self.get(key, |value| match self.reader.number(key, value)? {
+            feed if (least..=most).contains(&feed) => Ok(feed),
+            feed => Err(self.wrong(
+                value,
+                format!("{key} is {feed}"),
+                &format!("Give from {least} to {most} mm a minute"),
             )),
         })
     }
@@ -378,6 +394,7 @@ impl Table<'_> {
             program_number: self
                 .whole("program_number", PostOptions::MOST_PROGRAM.into())?
                 .unwrap_or(1) as u16,
+            rapid_feed: self.feed("rapid_feed")?.unwrap_or(usual.program.rapid_feed),
             arcs: self.switch("arcs")?.unwrap_or(usual.arcs),
             coolant: self.switch("coolant")?.unwrap_or_default(),
             allow_skipped: self.switch("allow_skipped")?.unwrap_or_default(),
@@ -427,7 +444,7 @@ impl Table<'_> {
                 .switch("protect_edges")?
                 .unwrap_or(usual.protect_edges),
             skip_floors: table.switch("skip_floors")?.unwrap_or_default(),
-            feed: table.number("feed")?,
+            feed: table.feed("feed")?,
             spindle: table.whole("spindle", MOST_SPINDLE)?,
             ..usual
         })

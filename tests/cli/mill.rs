@@ -431,3 +431,17 @@ fn a_job_without_arcs_has_none_until_they_are_asked_for() {
     assert!(!has_arcs("mill job"));
     assert!(has_arcs("mill job --arcs"));
 }
+
+#[test]
+fn a_job_keeps_the_speed_of_the_rapids_for_its_time() {
+    let folder = shop();
+    folder.write("die.stl", box_stl([20.0, 16.0, 5.0]));
+    let minutes = |line: &str| folder.json(line)["minutes"].as_f64().unwrap();
+    let slow = minutes(&format!("mill die.stl {QUICK} --rapid-feed 100 -o job"));
+    assert_eq!(minutes("mill job"), slow);
+    let [faster, fastest] =
+        [200, 400].map(|feed| minutes(&format!("mill job --rapid-feed {feed}")));
+    // Each doubling of their speed halves the time of the rapids, and so what it saves.
+    let ratio = (slow - faster) / (faster - fastest);
+    assert!((ratio - 2.0).abs() < 0.05, "{slow}, {faster}, {fastest}");
+}

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli::options::ModelOptions;
+use crate::cli::posting::feed;
 use crate::cli::setup::{Blank, blank};
 use crate::cli::values;
 use crate::job::file::JobFile;
@@ -35,6 +36,9 @@ pub(crate) struct MillArguments {
     /// The number of the whole job on a Fanuc or a Heidenhain; its operations get the next ones [default: 1]
     #[arg(long, value_name = "N", value_parser = values::up_to(PostOptions::MOST_PROGRAM))]
     program_number: Option<u16>,
+    /// The speed of the machine's rapids, for the estimate of time [default: 10000]
+    #[arg(long, value_name = "MM/MIN", value_parser = feed)]
+    rapid_feed: Option<f64>,
     /// Write arcs and helices where the path follows one [default]
     #[arg(long, overrides_with = "no_arcs")]
     arcs: bool,
@@ -69,6 +73,7 @@ impl MillArguments {
             leave: usual.leave,
             post: usual.post,
             program_number: usual.program.program_number,
+            rapid_feed: usual.program.rapid_feed,
             arcs: usual.arcs,
             coolant: false,
             allow_skipped: false,
@@ -91,6 +96,7 @@ impl MillArguments {
             leave: self.leave.unwrap_or(job.leave),
             post: self.post.unwrap_or(job.post),
             program_number: self.program_number.unwrap_or(job.program_number),
+            rapid_feed: self.rapid_feed.unwrap_or(job.rapid_feed),
             arcs: (self.arcs || job.arcs) && !self.no_arcs,
             coolant: self.coolant || job.coolant,
             allow_skipped: self.allow_skipped || job.allow_skipped,

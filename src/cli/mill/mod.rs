@@ -185,6 +185,7 @@ fn options_of<'a>(job: &JobFile, output: &Path) -> MillOptions<'a> {
             name: file_name(&job.model),
             remarks: [vec![zero], placing(&(&job.reading).into())].concat(),
             program_number: job.program_number,
+            rapid_feed: job.rapid_feed,
             coolant: job.coolant,
             ..PostOptions::default()
         },
