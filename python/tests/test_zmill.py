@@ -99,6 +99,9 @@ def test_any_type_and_order_of_array_is_converted(kind):
         (lambda: zmill.HeightMap([[1]], 1).offset("ball"), "ball:6"),
         (lambda: zmill.Tool("ball:6", flute_length=30, stick_out=20), "longer than the stick_out"),
         (lambda: zmill.Tool("ball:6", feed=math.nan), "feed"),
+        (lambda: zmill.Tool("ball:6", feed=object()), "feed is <object"),
+        (lambda: zmill.Tool("ball:6", holder=20), "a holder is a list of sections"),
+        (lambda: zmill.write_tools(["ball:6"], "tools.toml"), "tools holds 'ball:6'"),
         (lambda: zmill.rough(DATA / "die-small.igs", "flat:6", "a.nc", stock=(1, 2)), "stock has the shape"),
         (lambda: zmill.finish(DATA / "die-small.igs", "ball:6", "a.nc", step_down=1), "stepdown"),
     ],
@@ -156,6 +159,21 @@ def test_tools_features_and_mates_are_those_of_the_commands():
     )
     assembly = zmill.mates(DATA / "mould.stp")
     assert assembly.mates == json.loads(command("mates", DATA / "mould.stp", "--json").stdout)["mates"] != []
+
+
+def test_a_library_keeps_its_other_tools_and_a_plan_picks_from_it():
+    tools = [
+        zmill.Tool("flat:8", 7),
+        zmill.OtherTool("boring bar", 21, size=np.array([20, 60]), reach=80),
+        zmill.OtherTool("tap", 22, form="M8"),
+    ]
+    zmill.write_tools(tools, "tools.toml")
+    assert zmill.read_tools("tools.toml") == tools
+    plan = zmill.features(DATA / "parts/step-slot.json", tools=tools)
+    said = json.loads(command("features", DATA / "parts/step-slot.json", "--tools=tools.toml", "--json").stdout)
+    assert plan.setups == said["plan"] != zmill.features(DATA / "parts/step-slot.json").setups
+    with pytest.raises(zmill.ZmillError, match=r"tools\.toml"):
+        zmill.write_tools(tools, "tools.toml/tools.toml")
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it sends a signal")

@@ -5,7 +5,7 @@ from ._machining import Block, Job, Program, Simulation, Stock, finish, mill, ro
 from ._maps import HeightMap
 from ._models import Edge, Edges, Model, read_model
 from ._parts import Assembly, Plan, features, mates
-from ._tools import Tool, read_tools, write_tools
+from ._tools import OtherTool, Tool, read_tools, write_tools
 from ._zmill import VERSION as __version__
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "HeightMap",
     "Job",
     "Model",
+    "OtherTool",
     "Plan",
     "Program",
     "Simulation",

@@ -18,7 +18,7 @@ from ._calls import PathLike, Report, call, command, flags, picture_at
 from ._errors import UsageError
 from ._maps import HeightMap
 from ._models import Model, source
-from ._tools import Tool, write_tools
+from ._tools import Library, Tool, write_tools
 
 Block: TypeAlias = Sequence[float] | Sequence[Sequence[float]] | NDArray[np.float64]
 """x0, y0, z0, x1, y1 and z1, or the same as two corners."""
@@ -115,7 +115,7 @@ class Inputs:
             raise UsageError(f"stock has the shape {np.shape(stock)}; give x0, y0, z0, x1, y1 and z1")
         return flags({"stock": stock})
 
-    def tools(self, tools: Sequence[Tool] | PathLike | None) -> list[str]:
+    def tools(self, tools: Library | PathLike | None) -> list[str]:
         if not (tools is None or isinstance(tools, str | os.PathLike)):
             write_tools(tools, self.scratch / "tools.toml")
             tools = self.kept(self.scratch / "tools.toml")
@@ -227,7 +227,7 @@ def finish(
 
 def simulate(
     program: PathLike,
-    tools: Tool | str | Sequence[Tool] | os.PathLike[str] | None = None,
+    tools: Tool | str | Library | os.PathLike[str] | None = None,
     *,
     stock: Stock | None = None,
     model: Model | PathLike | None = None,
@@ -268,7 +268,7 @@ def mill(
     model: Model | PathLike,
     output: PathLike | None = None,
     *,
-    tools: Sequence[Tool] | PathLike | None = None,
+    tools: Library | PathLike | None = None,
     stock: Stock | None = None,
     cusp: float | None = None,
     leave: float | None = None,

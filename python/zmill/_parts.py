@@ -7,6 +7,7 @@ from typing import Any
 from ._calls import PathLike, Report, command, flags, picture_at
 from ._machining import inputs
 from ._models import Model, source
+from ._tools import Library
 
 
 @dataclass(frozen=True)
@@ -44,16 +45,19 @@ def features(
     output: PathLike | None = None,
     *,
     rules: PathLike | None = None,
+    tools: Library | PathLike | None = None,
     threads: int | None = None,
     **options: Any,
 ) -> Plan:
-    """Finds holes, pockets, slots and steps, and plans their machining by the shop's `rules`.
+    """Finds holes, pockets, slots and steps, and plans their machining by the shop's `rules` and with its `tools`.
 
     With `output`, that folder gets the part file, the plan and a picture of each set-up. `options` are the others of
     ``zmill features --help``.
     """
     file, words = source(model)
-    report = command("features", file, [*words, *flags({"output": output, "rules": rules, **options})], threads)
+    with inputs() as given:
+        words = [*words, *given.tools(tools), *flags({"output": output, "rules": rules, **options})]
+        report = command("features", file, words, threads)
     pictures = [Path(output or "", name) for name in report.get("files", []) if name.endswith(".png")]
     return Plan(report["features"], report["plan"], report, picture_at(pictures[0]) if pictures else None)
 

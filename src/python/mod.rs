@@ -6,11 +6,13 @@ mod maps;
 mod models;
 
 use std::ffi::OsString;
+use std::io::Write;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
 
 use crate::cli::embedded::bad_usage;
+use crate::formats::atomic::Staged;
 use crate::formats::tools::toml;
 use crate::{Program, ProgramOptions, ToolLibrary};
 use array::Array;
@@ -48,6 +50,16 @@ fn check_tools(py: Python, text: &str) -> PyResult<Told<()>> {
     })
 }
 
+/// Replaces a file whole, or not at all.
+#[pyfunction]
+fn write_text(py: Python, path: PathBuf, text: &str) -> PyResult<Told<()>> {
+    call(py, Some(1), |_| {
+        let file = Staged::create(&path, &[])?;
+        file.write(|out| out.write_all(text.as_bytes()))?;
+        Ok(file.commit()?)
+    })
+}
+
 /// The end of each straight move of a program, as x, y, z, the feed or zero for a rapid, and the tool.
 #[pyfunction]
 fn read_moves(py: Python, path: PathBuf) -> PyResult<Told<Array>> {
@@ -74,6 +86,7 @@ fn _zmill(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(read_tools, module)?)?;
     module.add_function(wrap_pyfunction!(check_tools, module)?)?;
+    module.add_function(wrap_pyfunction!(write_text, module)?)?;
     module.add_function(wrap_pyfunction!(read_moves, module)?)?;
     module.add_function(wrap_pyfunction!(models::write_obj, module)?)
 }
