@@ -91,8 +91,11 @@ pub(crate) fn delete(
         let is_child = layout.links.parents[index] == Some(target);
         let deleted = &part.features[target];
         // A cut that is open at its far end may come out in the deleted one, whoever its parent is.
-        let is_open_ended =
-            is_child || matches!(old.kind, Some(Kind::ThroughHole | Kind::ThroughPocket));
+        let is_open_ended = is_child
+            || matches!(
+                old.machined_as(),
+                Some(Kind::ThroughHole | Kind::ThroughPocket)
+            );
         if let (Mode::Extend, Some(placed), Some(other)) = (mode, placed, &layout.placed[target])
             && [old.operation(), deleted.operation()] == [Operation::Cut; 2]
             && is_open_ended

@@ -7,6 +7,7 @@
 mod build;
 mod contour;
 mod delete;
+mod gap;
 mod growth;
 mod layout;
 mod links;
@@ -21,9 +22,10 @@ mod volume;
 
 pub(crate) use build::{BuildError, Built, Flaw, build, feature_slabs};
 pub(crate) use delete::{Change, Mode, delete};
+pub(crate) use gap::Gap;
 pub(crate) use links::{Links, no_such_id};
 pub(crate) use problem::{Problem, near_names};
-pub(crate) use volume::{Gap, Volume, volumes};
+pub(crate) use volume::{Volume, volumes};
 
 /// A position or a direction in a sketch plane, in millimetres.
 type Flat = nalgebra::Vector2<f64>;

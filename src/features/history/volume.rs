@@ -1,16 +1,14 @@
 //! The room that each feature takes up, as the planner needs it: its main sweep, without draft.
 
-use std::cell::Cell;
-
 use super::contour::{Contour, Wall, facet_angle, left_of};
+use super::gap::{Chords, Gap};
 use super::layout::{Layout, Placed};
 use super::sketch::Sketch;
 use super::{Flat, Problem};
 use crate::features::classification::Boundary;
 use crate::features::part::Part;
-use crate::features::topology::line_meets;
 use crate::geometry::polygon;
-use crate::geometry::{Bounds, BoxTree, Interval, Point, Uv, Vector};
+use crate::geometry::{Bounds, Interval, Point, Uv, Vector};
 
 /// Round walls are followed to within this many millimetres.
 const SAG: f64 = 0.02;
@@ -194,67 +192,14 @@ impl Volume {
         self.contours(open).filter_map(least).reduce(f64::min)
     }
 
-    /// The room between its real walls and `bosses`. `None` if no wall lies across from another.
+    /// The room between its real walls and `bosses`. `None` if it is open, and no wall lies across
+    /// from another.
     pub(crate) fn room(&self, open: &[usize], bosses: &[&Self]) -> Option<Gap> {
-        /// A wall is across from another if their directions are opposed within 45°.
-        const OPPOSED: f64 = -0.7;
-        /// More chords than this are those of curves, whose neighbours have much the same room.
-        const MOST_RAYS: usize = 400;
         if let (Some(diameter), [], [], []) = (self.diameter(), bosses, &self.islands[..], open) {
             return Some(Gap::even(diameter));
         }
-        let real = self.real_chords(open, bosses);
-        let reach = self.bounds.diagonal();
-        let in_space = |place: Uv| Point::new(place.x, place.y, 0.0);
-        let tree = BoxTree::new(
-            real.iter()
-                .map(|ends| Bounds::of(ends.map(in_space)).grown(SAG)),
-        );
-        let across = |&[from, to]: &[Uv; 2]| {
-            let (middle, along) = (from.lerp(&to, 0.5), (to - from).normalize());
-            let ray = [middle, middle + left_of(along) * reach];
-            let (start, end) = (in_space(ray[0]), in_space(ray[1]));
-            let mut met = Vec::new();
-            tree.search(
-                |bounds| line_meets(start, end - start, bounds),
-                |index| {
-                    met.extend(
-                        polygon::crossing(ray, real[index]).map(|shares| (shares[0], real[index])),
-                    )
-                },
-            );
-            let met = met.into_iter().filter(|(_, other)| other[0] != from);
-            let (share, [start, end]) = met.min_by(|a, b| a.0.total_cmp(&b.0))?;
-            let centre = ray[0].lerp(&ray[1], share / 2.0);
-            let clearance = || {
-                let least = Cell::new(share * reach / 2.0);
-                tree.search(
-                    |bounds| {
-                        bounds
-                            .grown(least.get())
-                            .overlaps(&Bounds::of([in_space(centre)]))
-                    },
-                    |index| least.set(least.get().min(polygon::distance(&real[index], centre))),
-                );
-                least.get()
-            };
-            ((end - start).normalize().dot(&along) < OPPOSED).then(|| Gap {
-                narrowest: share * reach,
-                widest: 2.0 * clearance(),
-            })
-        };
-        let gap = real
-            .iter()
-            .step_by(real.len().div_ceil(MOST_RAYS).max(1))
-            .filter_map(across)
-            .reduce(|a, b| Gap {
-                narrowest: a.narrowest.min(b.narrowest),
-                widest: a.widest.max(b.widest),
-            })?;
-        Some(Gap {
-            widest: gap.widest.max(gap.narrowest),
-            ..gap
-        })
+        let is_closed = walls(&self.contour, open).all(|(_, is_real)| is_real);
+        Chords::new(self.real_chords(open, bosses), SAG, self.bounds.diagonal()).gap(is_closed)
     }
 
     /// Each has the air on its left.
@@ -284,24 +229,6 @@ impl Volume {
             real.extend(polygon::sides(&corners));
         }
         real
-    }
-}
-
-/// The room for a cutter between walls, in millimetres.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Gap {
-    /// The least distance from a wall straight across to another.
-    pub narrowest: f64,
-    /// The diameter of the largest circle that fits midway between two.
-    pub widest: f64,
-}
-
-impl Gap {
-    pub(crate) fn even(width: f64) -> Self {
-        Self {
-            narrowest: width,
-            widest: width,
-        }
     }
 }
 

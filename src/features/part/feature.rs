@@ -136,6 +136,19 @@ impl Feature {
             _ => Operation::Cut,
         })
     }
+
+    /// The kind that it is machined as. A slot or a step that is sunk below its open side may have
+    /// walls all round, and is then a pocket to a cutter.
+    pub(crate) fn machined_as(&self) -> Option<Kind> {
+        let is_walled = self.open_walls.is_empty()
+            && matches!(self.kind?.noun(), "slot" | "step")
+            && (self.inclined || (1..=2).contains(&self.removal_directions.len()));
+        match (is_walled, self.supporting_face) {
+            (true, Some(end)) if end.real => Some(Kind::BlindPocket),
+            (true, Some(_)) => Some(Kind::ThroughPocket),
+            _ => self.kind,
+        }
+    }
 }
 
 /// Fills in every feature's `children` from the others' `parent`.

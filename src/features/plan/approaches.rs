@@ -39,7 +39,7 @@ impl Plate {
             return false;
         };
         let count = |ways: &[Direction]| ways.iter().filter(|way| way.axis() == self.axis).count();
-        let is_open = match feature.kind {
+        let is_open = match feature.machined_as() {
             Some(Kind::ThroughSlot | Kind::ThroughStep | Kind::Chamfer | Kind::Fillet) => true,
             Some(Kind::PlainPlate) => self.is_thin,
             _ => feature.kind == Some(Kind::Boss) && feature.operation() == Operation::Cut,
@@ -117,7 +117,7 @@ fn fit_approaches(feature: &Feature, volume: Option<&Volume>) -> Vec<Vector> {
     let faces_floor = |way: &Direction| feature.supported_directions.contains(&way.opposite());
     let has_arcs = matches!(&feature.outline, Some(Outline::Path(corners)) if corners.iter().any(|corner| corner.arc != 0.0));
     let is_blind = matches!(
-        feature.kind,
+        feature.machined_as(),
         Some(Kind::BlindSlot | Kind::BlindStep | Kind::ThroughStep)
     ) && feature.supporting_face.is_none_or(|face| face.real);
     let is_oblique = !matches!(feature.outline, Some(Outline::Rectangle(_)));

@@ -76,15 +76,15 @@ fn complete_feature(feature: &mut Feature, volume: &Volume, is_material: impl Fn
     feature.open_walls = (1..=walls)
         .filter(|&wall| !real.iter().any(|bit| bit.wall == Some(wall)))
         .collect();
-    classify(feature, &faces, Some(up), |_| true);
+    let has_floor = real.iter().any(|bit| bit.wall.is_none());
+    // A groove that is written by its section is cut through its open side, like any other.
+    let is_groove = !has_floor && !feature.open_walls.is_empty();
+    classify(feature, &faces, (!is_groove).then_some(up), |_| true);
     if Direction::along(up).is_none() {
         (feature.inclined, feature.axis) = (true, Some(up.into()));
         (feature.approach_directions, feature.feed_direction) = (Vec::new(), None);
     }
-    let (is_round, has_floor) = (
-        volume.diameter().is_some(),
-        real.iter().any(|bit| bit.wall.is_none()),
-    );
+    let is_round = volume.diameter().is_some();
     let kind = match (is_added, feature.open_walls.is_empty(), is_round, has_floor) {
         (true, ..) => Kind::Boss,
         (_, true, true, true) => Kind::BlindHole,

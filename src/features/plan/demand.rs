@@ -82,7 +82,7 @@ impl Planner<'_> {
     pub(super) fn demand(&self, index: usize, approach: Vector) -> Demand<'_> {
         let (part, feature) = (self.part, &self.part.features[index]);
         let (kind, volume) = (
-            feature.kind.unwrap_or(Kind::Surface),
+            feature.machined_as().unwrap_or(Kind::Surface),
             self.room.volumes[index].as_ref(),
         );
         let is_round = |kind| {
@@ -129,6 +129,9 @@ impl Planner<'_> {
                 demand.subject = Subject::ThroughStep
             }
             (Kind::ThroughSlot, Some(Profile::Vee)) if is_along_sweep => {
+                demand.profile = Some(Profile::Polygon)
+            }
+            (Kind::ThroughPocket | Kind::BlindPocket, Some(Profile::Vee | Profile::Dovetail)) => {
                 demand.profile = Some(Profile::Polygon)
             }
             // A face mill needs a way in from the side.
@@ -247,7 +250,7 @@ pub(super) fn corner_radius_along(
     }
     let removals = feature.removal_directions.iter().map(|way| way.vector());
     let is_open_behind = removals.filter(|&way| are_parallel(way, approach)).count() == 2;
-    match feature.kind? {
+    match feature.machined_as()? {
         // The tool runs along the foot of its walls.
         Kind::ThroughSlot | Kind::ThroughStep if is_open_behind => {
             fillet(Edges::Floor).or(Some(0.0))

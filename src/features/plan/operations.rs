@@ -199,6 +199,9 @@ fn own_cuts<'a>(
     if let Some((width, _)) = neck(feature, volume) {
         return undercut_slot(volume, width, demand, approach);
     }
+    if let Some(radius) = bottom_radius(feature, volume, approach) {
+        return round_bottomed(volume, radius, demand, approach);
+    }
     let remark = match demand.diameter {
         Some(diameter) if kind == Kind::Groove => {
             Some(format!("Ø{} × {}", mm(diameter), mm(volume.depth)))
@@ -248,6 +251,38 @@ fn own_cuts<'a>(
         }));
     }
     cuts
+}
+
+/// The least hollow radius of a slot or a step that lies across the tool, as a runner does.
+fn bottom_radius(feature: &Feature, volume: &Volume, approach: Vector) -> Option<f64> {
+    let is_through = matches!(
+        feature.machined_as(),
+        Some(Kind::ThroughSlot | Kind::ThroughStep)
+    );
+    let has_form_cutter = matches!(feature.profile, Some(Profile::Vee | Profile::Dovetail));
+    (is_through && !has_form_cutter && !are_parallel(volume.direction, approach))
+        .then(|| volume.corner_radius(&feature.open_walls))?
+        .filter(|&radius| radius > 0.0)
+}
+
+/// A cutter of the bottom's radius forms it, after an end mill has cleared what is wider.
+fn round_bottomed<'a>(
+    volume: &Volume,
+    radius: f64,
+    demand: Demand<'a>,
+    approach: Vector,
+) -> Vec<Cut<'a>> {
+    let flat = volume.extent(volume.direction.cross(&approach)) - 2.0 * radius;
+    let clearing = Demand {
+        gap: demand.gap.or(Some(Gap::even(flat))),
+        ..demand
+    };
+    let forming = demand
+        .round(Subject::Fillet, Some(2.0 * radius))
+        .formed(Form::Radius(radius));
+    let clearing = (flat > SAME_SIZE).then_some((clearing, None));
+    let forming = (forming, Some(format!("R{} along the bottom", mm(radius))));
+    clearing.into_iter().chain([forming]).collect()
 }
 
 /// An end mill opens the neck, so that the shank of the form cutter can follow it.

@@ -46,8 +46,10 @@ impl Order {
                 let parent = index_of
                     .get(id.as_str())
                     .and_then(|&parent| room.volumes[parent].as_ref());
-                let is_through =
-                    matches!(feature.kind, Some(Kind::ThroughHole | Kind::ThroughPocket));
+                let is_through = matches!(
+                    feature.machined_as(),
+                    Some(Kind::ThroughHole | Kind::ThroughPocket)
+                );
                 let is_cut = index_of
                     .get(id.as_str())
                     .is_some_and(|&parent| features[parent].operation() == Operation::Cut);

@@ -25,7 +25,7 @@ pub(super) fn ordered(part: &Part, work: &Work, setups: &SetUps) -> Vec<usize> {
         }
     }
     // A boss is milled along with the pockets.
-    let kind_of = |index: usize| match part.features[work.tasks[index].feature].kind {
+    let kind_of = |index: usize| match part.features[work.tasks[index].feature].machined_as() {
         Some(Kind::Boss) => Kind::BlindPocket,
         kind => kind.unwrap_or(Kind::Surface),
     };

@@ -64,7 +64,7 @@ impl Work {
         };
         let is_pocket = |index: usize| {
             matches!(
-                part.features[index].kind,
+                part.features[index].machined_as(),
                 Some(Kind::BlindPocket | Kind::ThroughPocket)
             )
         };

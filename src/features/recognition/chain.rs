@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::side::{Chain, Side};
+use super::side::{Chain, Side, left};
 use crate::features::topology::PARALLEL;
 use crate::geometry::Uv;
 use crate::geometry::polygon::turn;
@@ -30,6 +30,8 @@ enum Joint {
     Touching,
     /// Both lie on one wall. The radians that it turns through in the gap.
     OneWall(f64),
+    /// A line would run tangent into an arc here. The radians that the arc lacks.
+    Tangent(Uv, f64),
     /// Two lines would meet in a concave corner here.
     Corner(Uv),
 }
@@ -59,14 +61,16 @@ impl Run {
     }
 }
 
-/// Joins pieces that touch, that lie on one wall, or that would meet in a corner near by.
+/// Joins pieces that touch, that lie on one wall, or that would meet at a tangent or in a corner near by.
 pub(super) fn joined(pieces: Vec<Chain>, tolerance: f64) -> Vec<Run> {
     join(pieces, |end, start| {
         let gap = (start.from - end.to).norm();
         if gap < TOLERANCES_AT_CORNER * tolerance {
             return Some(((0, gap), Joint::Touching));
         }
-        one_wall(end, start).or_else(|| corner(end, start, LONGEST_REACH))
+        one_wall(end, start)
+            .or_else(|| tangent(end, start, tolerance))
+            .or_else(|| corner(end, start, LONGEST_REACH))
     })
 }
 
@@ -75,8 +79,8 @@ pub(super) fn joined_along_walls(pieces: Vec<Chain>) -> Vec<Run> {
     join(pieces, one_wall)
 }
 
-/// The one closed run that open ones make if their walls go on as far as need be to meet.
-pub(super) fn closed_at_far_corners(runs: &[Run]) -> Option<Run> {
+/// The one run that open ones make if their walls go on as far as need be to meet.
+pub(super) fn joined_at_far_corners(runs: &[Run]) -> Option<Run> {
     let pieces = runs
         .iter()
         .map(|run| (!run.is_closed).then(|| run.sides.clone()))
@@ -84,7 +88,7 @@ pub(super) fn closed_at_far_corners(runs: &[Run]) -> Option<Run> {
     let [run] = join(pieces, |end, start| corner(end, start, f64::INFINITY))
         .try_into()
         .ok()?;
-    run.is_closed.then_some(run)
+    (run.is_closed || runs.len() > 1).then_some(run)
 }
 
 type Rated = Option<((u8, f64), Joint)>;
@@ -99,6 +103,33 @@ fn one_wall(end: &Side, start: &Side) -> Rated {
     let is_ahead = gap.dot(&onward) > 0.0 && arc.abs() < WIDEST_GAP;
     (end.wall == start.wall && !end.is_free && is_ahead)
         .then(|| ((1, gap.norm()), Joint::OneWall(arc)))
+}
+
+fn tangent(end: &Side, start: &Side, tolerance: f64) -> Rated {
+    let (line, arc) = if end.is_line() {
+        (end, start)
+    } else {
+        (start, end)
+    };
+    if !line.is_line() || arc.arc <= 0.0 {
+        return None;
+    }
+    let (along, centre) = (line.chord().normalize(), arc.centre());
+    let touch = centre - left(along) * arc.radius();
+    let (ahead, lacking) = match end.is_line() {
+        true => (touch - end.to, turn(touch - centre, start.from - centre)),
+        false => (start.from - touch, turn(end.to - centre, touch - centre)),
+    };
+    let is_on_line = ahead.perp(&along).abs() < tolerance && ahead.dot(&along) > -tolerance;
+    let lacks = lacking * arc.radius() > tolerance;
+    (is_on_line && (-tolerance / arc.radius()..WIDEST_GAP).contains(&lacking)).then(|| {
+        let joint = if lacks {
+            Joint::Tangent(touch, lacking)
+        } else {
+            Joint::Touching
+        };
+        ((1, (start.from - end.to).norm()), joint)
+    })
 }
 
 fn corner(end: &Side, start: &Side, reach: f64) -> Rated {
@@ -166,6 +197,21 @@ fn weld(sides: &mut Chain, next: Option<Side>, joint: Joint) -> Uv {
         Joint::Touching if sides[last].arc == 0.0 => sides[last].to = next.from,
         Joint::Touching => {}
         Joint::Corner(corner) => sides[last].to = corner,
+        Joint::Tangent(touch, arc) if sides[last].is_line() => {
+            sides[last].to = touch;
+            sides.push(Side {
+                from: touch,
+                to: next.from,
+                arc,
+                ..next
+            });
+        }
+        Joint::Tangent(touch, arc) => sides.push(Side {
+            from: sides[last].to,
+            to: touch,
+            arc,
+            ..sides[last]
+        }),
         Joint::OneWall(arc) => sides.push(Side {
             from: sides[last].to,
             to: next.from,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::chain::KINK;
 use super::found::Found;
-use super::kinds::is_corner_chamfer;
+use super::kinds::{breaks_mouth, is_corner_chamfer};
 use super::side::Side;
 use super::survey::Survey;
 use super::sweep::rounded_point;
@@ -172,7 +172,8 @@ fn break_of(survey: &Survey, facets: Vec<usize>) -> Found {
     }
 }
 
-/// The walls that chamfer a corner of the outline, or round one while others are sharp.
+/// The walls that chamfer a corner of the outline, round one while others are sharp, or break
+/// the mouth of a slot or a step.
 fn odd_corners(found: &Found) -> Vec<usize> {
     let sides = found.sweep.as_ref().map_or(&[][..], |sweep| &sweep.outline);
     let is_real = |three: &[Side; 3]| three.iter().all(|side| side.wall.is_some());
@@ -195,8 +196,21 @@ fn odd_corners(found: &Found) -> Vec<usize> {
     );
     let is_break =
         |three: &[Side; 3]| is_corner_chamfer(three) || has_sharp_corner && is_radius(three);
+    // Along a slot with no floor, a chamfer is a flank of its profile.
+    let is_at_mouth = |[before, side, after]: &[Side; 3]| {
+        let is_open_cut = matches!(found.kind().noun(), "slot" | "step");
+        let is_flank =
+            found.floors.is_empty() && (side.is_line() || found.kind() != Kind::ThroughSlot);
+        is_open_cut
+            && !is_flank
+            && match (before.wall, after.wall) {
+                (Some(_), None) => breaks_mouth(side, before, true),
+                (None, Some(_)) => breaks_mouth(side, after, false),
+                _ => false,
+            }
+    };
     threes()
-        .filter(|three| is_plain && is_real(three) && is_break(three))
+        .filter(|three| is_plain && is_real(three) && is_break(three) || is_at_mouth(three))
         .filter_map(|three| three[1].wall)
         .collect()
 }

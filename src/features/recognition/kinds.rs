@@ -2,21 +2,24 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use nalgebra::Rotation2;
+
 use super::chain::{KINK, Run};
 use super::closure::Rectangle;
 use super::side::{Side, left};
 use crate::features::part::{Kind, Profile};
 use crate::features::topology::PARALLEL;
+use crate::geometry::Uv;
 
 /// Walls that turn through more than this, 135°, face each other: they make a slot.
 const DOUBLES_BACK: f64 = 0.75 * PI;
 /// Walls that turn through more than this, 60°, make the corner of a blind step.
 const CORNERED: f64 = PI / 3.0;
+/// Of the longer of its neighbours. The sides of a regular polygon are all alike.
+const LONGEST_CHAMFER: f64 = 0.75;
 
 /// Whether the middle one of three sides is a short line that cuts evenly across their corner.
 pub(super) fn is_corner_chamfer([before, side, after]: &[Side; 3]) -> bool {
-    /// Of the longer of its neighbours. The sides of a regular polygon are all alike.
-    const LONGEST: f64 = 0.75;
     /// Each of the turns beside the chamfer of a 30° corner.
     const MOST_TURN: f64 = PI * 75.0 / 180.0;
     let (first, second) = (before.turn_to(side), side.turn_to(after));
@@ -26,7 +29,45 @@ pub(super) fn is_corner_chamfer([before, side, after]: &[Side; 3]) -> bool {
         && !side.is_aligned()
         && (first - second).abs() < 10.0 * PARALLEL
         && (KINK..MOST_TURN).contains(&first)
-        && side.length() < LONGEST * before.length().max(after.length())
+        && side.length() < LONGEST_CHAMFER * before.length().max(after.length())
+}
+
+/// Whether `end` is a chamfer or a round on the edge where `wall` runs out of the part. The two are
+/// in order, and `end` is the later if `is_last`.
+pub(super) fn breaks_mouth(end: &Side, wall: &Side, is_last: bool) -> bool {
+    let turn = if is_last {
+        wall.turn_to(end)
+    } else {
+        -end.turn_to(wall)
+    };
+    let is_convex = if is_last { turn < -KINK } else { turn > KINK };
+    // A chamfer turns as far again into the face outside, which is square.
+    let outside = Rotation2::new(turn) * end.chord().normalize();
+    let is_even =
+        outside.amin() < 10.0 * PARALLEL && end.length() < LONGEST_CHAMFER * wall.length();
+    match end.is_line() {
+        true => is_convex && !end.is_aligned() && (is_even || wall.arc > 0.0),
+        false => end.arc < 0.0 && wall.arc >= 0.0 && !wall.is_free && turn.abs() < KINK,
+    }
+}
+
+/// A run without the chamfers and rounds at its two ends.
+fn within_mouth(run: &Run) -> Run {
+    let mut sides = &run.sides[..];
+    if let ([first, next, ..], false) = (sides, run.is_closed)
+        && breaks_mouth(first, next, false)
+    {
+        sides = &sides[1..];
+    }
+    if let ([.., before, last], false) = (sides, run.is_closed)
+        && breaks_mouth(last, before, true)
+    {
+        sides = &sides[..sides.len() - 1];
+    }
+    Run {
+        sides: sides.to_vec(),
+        is_closed: run.is_closed,
+    }
 }
 
 /// The straight sides of a run, less the chamfers at its corners; `None` if it has curved ones other than radii at its corners.
@@ -120,6 +161,7 @@ pub(super) fn on_floor(
     stock: Rectangle,
     tolerance: f64,
 ) -> (Kind, Profile) {
+    let runs = &Vec::from_iter(runs.iter().map(within_mouth))[..];
     let lines: Vec<Vec<Side>> = runs
         .iter()
         .map(|run| straight_sides(run).unwrap_or_default())
@@ -154,6 +196,12 @@ pub(super) fn on_floor(
                 (Kind::ThroughStep, Profile::TwoSided)
             }
             [_, _] if run.turning().abs() < CORNERED => (Kind::ThroughStep, Profile::Slanted),
+            [] if run.sides.len() == 1
+                && run.first().arc > 0.0
+                && !crosses(run.first(), stock, tolerance) =>
+            {
+                (Kind::BlindStep, Profile::Circle)
+            }
             _ if run.turning() > CORNERED => (Kind::BlindStep, irregular(runs)),
             _ => (Kind::ThroughStep, irregular(runs)),
         },
@@ -162,8 +210,20 @@ pub(super) fn on_floor(
         {
             (Kind::ThroughSlot, Profile::Rectangle)
         }
+        (_, [first, second]) if are_back_to_back(first, second) => {
+            (Kind::ThroughStep, Profile::TwoSided)
+        }
         _ => (Kind::ThroughSlot, irregular(runs)),
     }
+}
+
+/// Whether two oblique walls would meet in a convex corner, had another cut not taken it.
+fn are_back_to_back(first: &[Side], second: &[Side]) -> bool {
+    let is_behind = |own: &Side, other: &Side| {
+        let middle = other.from.lerp(&other.to, 0.5);
+        !own.is_aligned() && (middle - own.from).dot(&left(own.chord())) < 0.0
+    };
+    matches!((first, second), ([first], [second]) if is_behind(first, second) && is_behind(second, first))
 }
 
 /// The profile of a corner step that is cut against a square wall. Its two walls turn as far as
@@ -202,12 +262,23 @@ fn doubles_back(lines: &[Side]) -> bool {
             > DOUBLES_BACK
 }
 
-/// Whether an oblique wall is the long side of a triangular floor, and does not cross the stock.
+/// Whether a wall runs from one side of the stock to the opposite one.
+fn crosses(wall: &Side, [low, high]: Rectangle, tolerance: f64) -> bool {
+    (0..2).any(|axis| wall.chord()[axis].abs() > high[axis] - low[axis] - 2.0 * tolerance)
+}
+
+/// Whether the line of an oblique wall parts one corner from the stock, or the wall is the long
+/// side of a triangular floor and does not cross the stock.
 fn cuts_off_a_corner(wall: &Side, floor: Rectangle, stock: Rectangle, tolerance: f64) -> bool {
     let spans = |[low, high]: Rectangle, axis: usize| {
         wall.chord()[axis].abs() > high[axis] - low[axis] - 2.0 * tolerance
     };
-    spans(floor, 0) && spans(floor, 1) && !spans(stock, 0) && !spans(stock, 1)
+    let [low, high] = stock;
+    let corners = [low, Uv::new(high.x, low.y), high, Uv::new(low.x, high.y)];
+    let inward = left(wall.chord().normalize());
+    let is_cut_off = |corner: &&Uv| (*corner - wall.from).dot(&inward) > -tolerance;
+    corners.iter().filter(is_cut_off).count() == 1
+        || spans(floor, 0) && spans(floor, 1) && !crosses(wall, stock, tolerance)
 }
 
 /// For walls that go right through, seen along their length. There is one run at least.
@@ -250,7 +321,36 @@ pub(super) fn right_through(runs: &[Run]) -> (Kind, Profile) {
                 _ => Profile::Rectangle,
             }
         }
+        (_, []) if irregular(&[within_mouth(run)]) == Profile::Circle => Profile::Circle,
         _ => irregular(runs),
     };
     (kind, profile)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_hollow_arc_is_a_blind_step_unless_it_crosses_the_stock() {
+        let stock = [Uv::origin(), Uv::new(100.0, 60.0)];
+        for (to, kind) in [
+            (Uv::new(40.0, 30.0), Kind::BlindStep),
+            (Uv::new(50.0, 60.0), Kind::ThroughStep),
+        ] {
+            let wall = Side {
+                arc: 0.64,
+                wall: Some(0),
+                ..Side::imaginary(Uv::new(50.0, 0.0), to)
+            };
+            let run = Run {
+                sides: vec![wall],
+                is_closed: false,
+            };
+            assert_eq!(
+                on_floor(&[run], stock, stock, 0.01),
+                (kind, Profile::Circle)
+            );
+        }
+    }
 }

@@ -8,6 +8,7 @@
 //!    [`kinds`], [`divide`] a shared floor, and by their [`closure`] give a [`sweep`].
 //!    [`floors`] and [`through`] do that with and without a floor.
 //! 5. [`leftovers`] names what remains, and [`hierarchy`] hangs each feature under its parent.
+//!    [`sunk`] names the slots and steps that run on below their open side.
 //! 6. [`proof`] finds the features that hold some of the part's material. [`fallback`] tells each
 //!    of those in a plainer way, in the end as one of the [`surfaces`].
 
@@ -30,6 +31,7 @@ mod proof;
 mod region;
 mod side;
 mod stock;
+mod sunk;
 mod surfaces;
 mod survey;
 mod sweep;

@@ -4,7 +4,7 @@ use super::found::Found;
 use super::hierarchy::Hierarchy;
 use super::proof::{self, Verdict};
 use super::survey::Survey;
-use super::{fallback, naming, surfaces};
+use super::{fallback, naming, sunk, surfaces};
 use crate::features::part::Part;
 use crate::monitor::{Cancelled, Stage};
 
@@ -12,6 +12,7 @@ use crate::monitor::{Cancelled, Stage};
 pub(super) fn write_features(survey: &Survey, mut all: Vec<Found>, part: &mut Part) -> Vec<usize> {
     let hierarchy = Hierarchy::new(survey, &mut all);
     let order = naming::build_order(survey, &all, &hierarchy);
+    sunk::name_as_drawn(survey, &mut all);
     part.features = naming::features(survey, &all, &hierarchy, &order);
     order
 }

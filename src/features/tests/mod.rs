@@ -2,6 +2,7 @@
 //! knows nothing of the features that made them, nor which side is outside.
 
 mod composites;
+mod damaged;
 mod editing;
 mod kinds;
 mod library;

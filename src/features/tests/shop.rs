@@ -296,3 +296,40 @@ fn the_reference_face_sets_the_order_and_rules_can_ask_for_it() {
         "reference_face"
     );
 }
+
+#[test]
+fn a_runner_is_formed_by_a_cutter_of_its_radius() {
+    let half_round = json!([[28, 40], [20, 40, 180]]);
+    let deep = json!([[48, 40], [40, 40], [40, 30, 180], [48, 30]]);
+    for path in [half_round, deep] {
+        let runner = [json!({"plane": "left", "outline": {"path": path}, "depth": 200})];
+        let mut plate = part(&runner);
+        plate.stock.size[0] = 200.0;
+        let written = plan(&mut plate, &Shop::default()).unwrap();
+        assert_eq!(
+            operations(&written)[0].remark.as_deref(),
+            Some("R4 along the bottom")
+        );
+        for plan in [written, recognised_in(plate.stock.size, &runner).1] {
+            assert_eq!(approaches(&plan), "-z");
+            assert_eq!(steps(&plan), ["mill: radius cutter"]);
+        }
+    }
+}
+
+#[test]
+fn a_cutter_fits_in_a_triangular_pocket() {
+    for [a, b] in [[9, 12], [24, 32], [24, 10], [30, 30], [3, 3]] {
+        let (_, plan) = recognised(&[shaped("top", &[[10, 10], [10 + a, 10], [10, 10 + b]], 5)]);
+        // A right triangle's incircle has the diameter a + b − c.
+        let incircle = f64::from(a + b) - f64::from(a).hypot(b.into());
+        let sizes = plan
+            .operations()
+            .filter_map(|operation| operation.method.as_ref()?.tool_size);
+        let largest = sizes.fold(0.0, f64::max);
+        assert!(
+            (incircle / 2.0..=incircle).contains(&largest),
+            "{largest} in {a} × {b}"
+        );
+    }
+}

@@ -4,7 +4,7 @@ mod sharing;
 
 use rustc_hash::FxHashMap;
 
-use super::chain::{Run, closed_at_far_corners, joined};
+use super::chain::{Run, joined, joined_at_far_corners};
 use super::closure::{Closure, Rectangle, is_simple, rectangle_round, stock_rectangle, traced};
 use super::found::Found;
 use super::kinds;
@@ -294,23 +294,33 @@ impl Floor {
         length(open) > length(standing) && survey.exposure(&self.outer.walls, -self.up()) >= 0.5
     }
 
-    /// The outline of a pocket that has lost corners to other features, if only air is in them.
+    /// The walls of a cut that has lost corners to other features, if only air is in them.
     fn restored(&self, survey: &Survey, runs: &[Run]) -> Option<Run> {
-        let run = closed_at_far_corners(runs)?;
+        let run = joined_at_far_corners(runs)?;
         let [low, high] = stock_rectangle(survey, &self.frame, 0.0);
         let is_in_stock = run
-            .sides
-            .iter()
-            .all(|side| side.from > low && side.from < high);
+            .joints()
+            .all(|(side, _)| side.to > low && side.to < high);
         let top = survey.span(&self.outer.walls, self.up()).high;
-        let sweep = Sweep {
-            outline: run.sides.clone(),
-            ..self.blank(survey, top)
+        let whole = std::slice::from_ref(&run);
+        let least = polygon::extent(
+            [
+                rectangle_round(whole, survey.tolerance),
+                self.rectangle(survey),
+            ]
+            .concat(),
+        );
+        let is_clear = || match run.is_closed {
+            true => {
+                let sweep = Sweep {
+                    outline: run.sides.clone(),
+                    ..self.blank(survey, top)
+                };
+                is_simple(&run.sides, survey.tolerance) && sweep.is_clear(survey, &self.islands)
+            }
+            false => self.close(survey, whole, least, top).is_some(),
         };
-        (is_in_stock
-            && is_simple(&run.sides, survey.tolerance)
-            && sweep.is_clear(survey, &self.islands))
-        .then_some(run)
+        (is_in_stock && is_clear()).then_some(run)
     }
 
     fn blank(&self, survey: &Survey, top: f64) -> Sweep {
