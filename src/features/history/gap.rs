@@ -59,7 +59,11 @@ impl Chords {
 
     /// `None` if the walls are open, and none lies across from another.
     pub(super) fn gap(&self, are_closed: bool) -> Option<Gap> {
-        let gaps = self.some().filter_map(|&chord| self.across(chord));
+        let gaps = self.some().flat_map(|&chord| {
+            let ends = (!are_closed).then(|| self.free_ends(chord));
+            let shares = ends.into_iter().flatten().chain([0.5]);
+            shares.filter_map(move |share| self.across(chord, share))
+        });
         let gap = gaps.reduce(|a, b| Gap {
             narrowest: a.narrowest.min(b.narrowest),
             widest: a.widest.max(b.widest),
@@ -79,10 +83,21 @@ impl Chords {
         self.chords.iter().step_by(stride)
     }
 
-    /// The room straight across from the middle of a chord, if the wall there faces it.
-    fn across(&self, [from, to]: [Uv; 2]) -> Option<Gap> {
-        let (middle, along) = (from.lerp(&to, 0.5), (to - from).normalize());
-        let ray = [middle, middle + left_of(along) * self.reach];
+    /// The shares of a chord at which a wall ends in the open. A tapered slot is narrowest at one.
+    fn free_ends(&self, chord: [Uv; 2]) -> impl Iterator<Item = f64> {
+        /// Just inside the end, so that the ray meets a wall that ends level with this one.
+        const SHARES: [f64; 2] = [0.001, 0.999];
+        let is_free = move |&end: &usize| {
+            let meets = |other: &[Uv; 2]| (other[1 - end] - chord[end]).norm() < self.sag;
+            !self.chords.iter().any(meets)
+        };
+        (0..2).filter(is_free).map(|end| SHARES[end])
+    }
+
+    /// The room straight across from a place on a chord, if the wall there faces it.
+    fn across(&self, [from, to]: [Uv; 2], share: f64) -> Option<Gap> {
+        let (foot, along) = (from.lerp(&to, share), (to - from).normalize());
+        let ray = [foot, foot + left_of(along) * self.reach];
         let [start, end] = ray.map(in_space);
         let mut met = Vec::new();
         self.tree.search(

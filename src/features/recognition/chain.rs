@@ -63,6 +63,17 @@ impl Run {
 
 /// Joins pieces that touch, that lie on one wall, or that would meet at a tangent or in a corner near by.
 pub(super) fn joined(pieces: Vec<Chain>, tolerance: f64) -> Vec<Run> {
+    joined_where(pieces, tolerance, |_| true)
+}
+
+/// The same, but with a lost corner only at a place that `may_be_corner`.
+pub(super) fn joined_where(
+    pieces: Vec<Chain>,
+    tolerance: f64,
+    may_be_corner: impl Fn(Uv) -> bool,
+) -> Vec<Run> {
+    let is_allowed =
+        |(_, joint): &(_, Joint)| matches!(*joint, Joint::Corner(at) if may_be_corner(at));
     join(pieces, |end, start| {
         let gap = (start.from - end.to).norm();
         if gap < TOLERANCES_AT_CORNER * tolerance {
@@ -70,7 +81,7 @@ pub(super) fn joined(pieces: Vec<Chain>, tolerance: f64) -> Vec<Run> {
         }
         one_wall(end, start)
             .or_else(|| tangent(end, start, tolerance))
-            .or_else(|| corner(end, start, LONGEST_REACH))
+            .or_else(|| corner(end, start, LONGEST_REACH).filter(is_allowed))
     })
 }
 

@@ -333,3 +333,10 @@ fn a_cutter_fits_in_a_triangular_pocket() {
         );
     }
 }
+
+#[test]
+fn a_cutter_passes_the_narrow_end_of_a_tapered_slot() {
+    let (_, plan) = recognised(&[shaped("top", &[[30, 0], [37, 0], [60, 60], [30, 60]], 10)]);
+    let steps = steps(&plan);
+    assert_eq!(steps[1..], ["finish corners: end mill 6"], "{steps:?}");
+}

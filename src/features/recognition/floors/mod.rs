@@ -4,7 +4,7 @@ mod sharing;
 
 use rustc_hash::FxHashMap;
 
-use super::chain::{Run, joined, joined_at_far_corners};
+use super::chain::{Run, joined_at_far_corners, joined_where};
 use super::closure::{Closure, Rectangle, is_simple, rectangle_round, stock_rectangle, traced};
 use super::found::Found;
 use super::kinds;
@@ -143,7 +143,10 @@ impl Floor {
             frame: self.frame,
             level: self.foot(survey, around),
         };
-        joined(section.pieces(&around.walls, feet), survey.tolerance)
+        // The walls of a tapered slot would meet too, but outside the stock.
+        let [low, high] = stock_rectangle(survey, &self.frame, survey.tolerance);
+        let pieces = section.pieces(&around.walls, feet);
+        joined_where(pieces, survey.tolerance, |at| at > low && at < high)
     }
 
     /// Notes an island, and makes a boss of it if walls close round it.
