@@ -196,23 +196,22 @@ fn odd_corners(found: &Found) -> Vec<usize> {
     );
     let is_break =
         |three: &[Side; 3]| is_corner_chamfer(three) || has_sharp_corner && is_radius(three);
-    // Along a slot with no floor, a chamfer is a flank of its profile.
-    let is_at_mouth = |[before, side, after]: &[Side; 3]| {
-        let is_open_cut = matches!(found.kind().noun(), "slot" | "step");
-        let is_flank =
-            found.floors.is_empty() && (side.is_line() || found.kind() != Kind::ThroughSlot);
-        is_open_cut
-            && !is_flank
-            && match (before.wall, after.wall) {
-                (Some(_), None) => breaks_mouth(side, before, true),
-                (None, Some(_)) => breaks_mouth(side, after, false),
-                _ => false,
-            }
-    };
     threes()
-        .filter(|three| is_plain && is_real(three) && is_break(three) || is_at_mouth(three))
+        .filter(|three| is_plain && is_real(three) && is_break(three) || is_at_mouth(found, three))
         .filter_map(|three| three[1].wall)
         .collect()
+}
+
+/// Whether the middle one of three sides breaks the edge where a slot or a step runs out.
+fn is_at_mouth(found: &Found, [before, side, after]: &[Side; 3]) -> bool {
+    // Along a slot with no floor, a chamfer is a flank of its profile.
+    let is_flank = found.floors.is_empty() && (side.is_line() || found.kind() != Kind::ThroughSlot);
+    let is_broken = match (before.wall, after.wall) {
+        (Some(_), None) => breaks_mouth(side, before, true),
+        (None, Some(_)) => breaks_mouth(side, after, false),
+        _ => false,
+    };
+    is_broken && !is_flank && matches!(found.kind().noun(), "slot" | "step")
 }
 
 /// A blend at the foot of only some walls is no secondary feature, which runs all round. The
