@@ -58,7 +58,7 @@ def features(
     with inputs() as given:
         words = [*words, *given.tools(tools), *flags({"output": output, "rules": rules, **options})]
         report = command("features", file, words, threads)
-    pictures = [Path(output or "", name) for name in report.get("files", []) if name.endswith(".png")]
+    pictures = [Path(output or "", name) for name in report["files"] or [] if name.endswith(".png")]
     return Plan(report["features"], report["plan"], report, picture_at(pictures[0]) if pictures else None)
 
 
