@@ -29,6 +29,8 @@ pub(crate) const SIDE: usize = 4;
 /// Blocks are listed so many at a time, and visited so many at a time at most.
 const GROUP: usize = 4;
 const QUEUE: usize = 64;
+/// The rows of blocks whose spans are found at once, in one vector.
+const LANES: usize = 8;
 /// A move shorter than this in plan, in millimetres, is upright: its lower end stands for it.
 const UPRIGHT: f64 = 1e-7;
 /// A move that rises by less than this slope is level. Squares of less would vanish in `f32`.
@@ -36,7 +38,7 @@ const LEVEL: f64 = 1e-9;
 /// Stands for zero as a part of a direction, which is divided by.
 const NEARLY_ZERO: f64 = 1e-9;
 
-/// Added before a cast, it gives the next node up, or at worst the one before.
+/// Added before rounding down, it gives the next node up, or at worst the one before.
 const NEARLY_A_NODE: f64 = 0.999;
 
 /// A square of heights, row after row. It suits moves in any direction, and fills one vector.
@@ -171,49 +173,35 @@ impl Sweep {
     ) {
         let (interval, [x, y]) = (grid.interval(), self.way);
         let own_rows = self.nodes(1, interval, grid.rows());
-        let columns = self.nodes(0, interval, grid.columns());
-        let limits = [columns.start as f64, columns.end as f64 - 1.0];
-        let slabs = [
-            Slab::new([x, y], self.first / interval, self.last / interval),
-            Slab::new([-y, x], -self.radius / interval, self.radius / interval),
-        ];
-        let start = [self.low[0] / interval, self.low[1] / interval];
+        let outline = Outline::new(self, grid);
         let (stride, pitch) = (grid.columns().div_ceil(SIDE), SIDE as f64 * interval);
+        let step = [pitch * x, -pitch * y];
         let (mut row, last_row) = (
             own_rows.start.max(rows.start) / SIDE * SIDE,
             own_rows.end.min(rows.end),
         );
         let (mut queue, mut done) = (Queue::new(), 0);
+        let (mut spans, mut lane) = (Spans::default(), LANES);
         while row < last_row {
             while row < last_row && queue.length <= QUEUE - GROUP {
-                let up = f64::from(row as u32) - start[1];
-                let ([a, b], [c, d]) = (slabs[0].span(up), slabs[1].span(up));
-                let (least, most) = (if a > c { a } else { c }, if b < d { b } else { d });
-                // A block too many does no harm, so the ends need not be whole nodes. That is far quicker.
-                let (least, most) = (
-                    greater(start[0] + least + NEARLY_A_NODE, limits[0]),
-                    lesser(start[0] + most, limits[1]),
-                );
-                let first = least as u32 as usize / SIDE + done;
-                let left = if most < 0.0 {
-                    0
-                } else {
-                    (most as u32 as usize / SIDE + 1).saturating_sub(first)
-                };
-                let (right, up) = (f64::from(first as u32) * pitch - self.low[0], up * interval);
-                let block = (row - rows.start) / SIDE * stride + first;
+                if lane >= LANES {
+                    (spans, lane) = (outline.spans(row), 0);
+                }
+                let left = spans.count[lane] as usize - done;
                 queue.push(
-                    block,
+                    (row - rows.start) / SIDE * stride + spans.first[lane] as usize + done,
                     left.min(GROUP),
-                    [right * x + up * y, up * x - right * y],
-                    [pitch * x, -pitch * y],
+                    [spans.along[lane], spans.across[lane]],
+                    step,
                     self.run,
                 );
                 if left > GROUP {
                     std::hint::cold_path();
                     done += GROUP;
+                    spans.along[lane] += GROUP as f64 * step[0];
+                    spans.across[lane] += GROUP as f64 * step[1];
                 } else {
-                    (row, done) = (row + SIDE, 0);
+                    (row, lane, done) = (row + SIDE, lane + 1, 0);
                 }
             }
             self.drain(simd, shape, interval, &mut queue, blocks, visitor);
@@ -413,6 +401,76 @@ impl Visitor for Feel {
     fn meet<S: Simd>(&mut self, _: &mut Block, stock: f32x16<S>, cutter: f32x16<S>, _: f32x16<S>) {
         self.has_met |= (stock.simd_gt(cutter) & stock.simd_gt(self.floor)).any_true();
     }
+}
+
+/// The rectangle that a move visits, in cells of the grid.
+struct Outline {
+    slabs: [Slab; 2],
+    /// The move's lower end, and its direction from there.
+    start: [f64; 2],
+    way: [f64; 2],
+    /// The first and the last column that it may meet.
+    limits: [f64; 2],
+    interval: f64,
+}
+
+/// For each of some rows of blocks, those that a move visits, and how many millimetres the first of
+/// them is past its lower end and to its left.
+#[derive(Default)]
+struct Spans {
+    first: [u32; LANES],
+    count: [u32; LANES],
+    along: [f64; LANES],
+    across: [f64; LANES],
+}
+
+impl Outline {
+    #[inline(always)]
+    fn new(sweep: &Sweep, grid: Grid) -> Self {
+        let (interval, [x, y]) = (grid.interval(), sweep.way);
+        let columns = sweep.nodes(0, interval, grid.columns());
+        Self {
+            slabs: [
+                Slab::new([x, y], sweep.first / interval, sweep.last / interval),
+                Slab::new([-y, x], -sweep.radius / interval, sweep.radius / interval),
+            ],
+            start: [sweep.low[0] / interval, sweep.low[1] / interval],
+            way: sweep.way,
+            limits: [columns.start as f64, columns.end as f64 - 1.0],
+            interval,
+        }
+    }
+
+    /// The spans from the grid's `row` on.
+    #[inline(always)]
+    fn spans(&self, row: usize) -> Spans {
+        let (mut spans, [x, y], side) = (Spans::default(), self.way, SIDE as f64);
+        let row = f64::from(row as u32);
+        for lane in 0..LANES {
+            let up = row + lane as f64 * side - self.start[1];
+            let ([a, b], [c, d]) = (self.slabs[0].span(up), self.slabs[1].span(up));
+            // A block too many does no harm, so the ends need not be whole nodes.
+            let least = greater(
+                self.start[0] + greater(a, c) + NEARLY_A_NODE,
+                self.limits[0],
+            );
+            let most = lesser(self.start[0] + lesser(b, d), self.limits[1]);
+            let end = greater((most / side).floor() + 1.0, 0.0);
+            let first = lesser((least / side).floor(), end);
+            let right = (first * side - self.start[0]) * self.interval;
+            let up = up * self.interval;
+            (spans.first[lane], spans.count[lane]) = (whole(first), whole(end - first));
+            (spans.along[lane], spans.across[lane]) = (right * x + up * y, up * x - right * y);
+        }
+        spans
+    }
+}
+
+/// A whole number that fits in `u32`. Adding 2⁵² puts it in the lowest bits; unlike a cast, that
+/// works on a vector.
+#[inline(always)]
+fn whole(number: f64) -> u32 {
+    (number + (1_u64 << 52) as f64).to_bits() as u32
 }
 
 /// The plan between two parallel lines, as a stretch of x for each row of blocks.
